@@ -1,0 +1,12 @@
+//! The devices of Faxwright: modems, scanners and printers.
+//!
+//! This crate moves bytes, and knows nothing of fax coding or T.30. It exists to serve `faxwright`:
+//! programs should use that crate's `station` module instead.
+
+pub mod modem;
+pub mod printer;
+pub mod scanner;
+mod stop;
+pub mod transport;
+
+pub use stop::Stop;

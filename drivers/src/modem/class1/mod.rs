@@ -1,0 +1,1 @@
+//! The AT dialogue with a Class 1 modem.

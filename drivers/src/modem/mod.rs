@@ -1,0 +1,7 @@
+//! Class 1 fax modems (ITU-T T.31).
+
+pub mod class1;
+pub mod link;
+mod port;
+
+pub use port::{Port, Traffic};

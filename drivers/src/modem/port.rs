@@ -1,0 +1,37 @@
+//! The byte pipe to a modem, with the clock that its waits are measured by.
+
+use std::io;
+use std::time::Duration;
+
+/// What is about to cross the port, which decides whether XON and XOFF are commands or data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Traffic {
+    /// Commands, frames and received pages: every byte that the modem sends is data.
+    Transparent,
+    /// A page on its way to the modem, which may ask for a pause.
+    Paced,
+}
+
+/// A connection to a modem. The clock belongs to it, so that a simulated one runs on virtual time.
+pub trait Port: Send {
+    /// The time since the port was opened.
+    fn now(&self) -> Duration;
+
+    /// Waits at most `within` for bytes. Returns 0 if none came; a port that has gone is an error.
+    fn read(&mut self, buffer: &mut [u8], within: Duration) -> io::Result<usize>;
+
+    /// Writes as much as flow control allows, waiting at most `within` for room. May return 0.
+    fn write(&mut self, bytes: &[u8], within: Duration) -> io::Result<usize>;
+
+    /// Lets time pass.
+    fn sleep(&mut self, time: Duration);
+
+    /// Switches software flow control, where the port uses it.
+    fn set_traffic(&mut self, traffic: Traffic) -> io::Result<()>;
+
+    /// Throws away what has been written but has not yet reached the modem.
+    fn discard_output(&mut self) -> io::Result<()>;
+
+    /// Drops DTR for a moment, which makes most modems hang up and take commands again.
+    fn pulse_dtr(&mut self) -> io::Result<()>;
+}

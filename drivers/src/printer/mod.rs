@@ -1,0 +1,1 @@
+//! Printers: IPP over USB or TCP, the USB printer class, and CUPS.

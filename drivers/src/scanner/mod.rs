@@ -1,0 +1,1 @@
+//! Scanners: eSCL over USB or TCP, and SANE.

@@ -1,0 +1,1 @@
+//! USB devices, and HTTP over USB or TCP.

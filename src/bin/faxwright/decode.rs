@@ -1,0 +1,10 @@
+//! `faxwright decode`.
+
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<(), Failure> {
+    Err(Failure::usage("decode is not built yet"))
+}

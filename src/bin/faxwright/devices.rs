@@ -1,0 +1,10 @@
+//! `faxwright devices`.
+
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<(), Failure> {
+    Err(Failure::usage("devices is not built yet"))
+}

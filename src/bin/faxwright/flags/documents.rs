@@ -1,0 +1,1 @@
+//! The flags for reading and writing files.

@@ -1,0 +1,7 @@
+//! Groups of flags that several commands share.
+
+pub mod call;
+pub mod compose;
+pub mod documents;
+pub mod printer;
+pub mod scanner;

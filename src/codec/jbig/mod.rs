@@ -1,0 +1,1 @@
+//! JBIG as fax machines use it (ITU-T T.85).

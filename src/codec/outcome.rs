@@ -1,0 +1,47 @@
+//! What decoding gives back.
+
+use super::Damage;
+use crate::{Page, PageError};
+
+/// A page, and all that was noticed while reading it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The pixels.
+    pub page: Page,
+    /// The rows that could not be read.
+    pub damage: Damage,
+    /// What ended the page.
+    pub ending: Ending,
+    /// The bytes of input that the page took. Another page may follow them.
+    pub consumed: usize,
+}
+
+/// What ended a page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Ending {
+    /// RTC or EOFB.
+    EndMark,
+    /// The height given in the options, or in a JBIG header, was reached.
+    Height,
+    /// The data ran out first.
+    EndOfData,
+    /// A fault after which nothing can be read, as any is in MMR or JBIG.
+    Fault,
+}
+
+/// Why a stream gives no page at all. Bad rows are no error: see [`Damage`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// The page is empty or beyond the limits.
+    #[error(transparent)]
+    Size(#[from] PageError),
+    /// Not one row could be read.
+    #[error("no row of the page can be read")]
+    NoRows,
+    /// A JBIG header is malformed, or asks for more than T.85 allows.
+    #[error("not a T.85 JBIG stream: {0}")]
+    JbigHeader(&'static str),
+}

@@ -1,0 +1,1 @@
+//! The containers that pages are stored in, one module each.

@@ -1,0 +1,1 @@
+//! Reading documents as pages, and writing pages as files.

@@ -1,0 +1,1 @@
+//! Fax pages become paper.

@@ -1,0 +1,1 @@
+//! The fax call procedure (ITU-T T.30).

@@ -1,0 +1,1 @@
+//! The ITU-T T.4 code words.

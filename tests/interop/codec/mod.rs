@@ -1,0 +1,1 @@
+//! The codec against libtiff and netpbm.

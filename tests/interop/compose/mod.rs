@@ -1,0 +1,1 @@
+//! Composed pages, read back by Tesseract.

@@ -1,0 +1,1 @@
+//! Our files in other readers, and theirs in ours.

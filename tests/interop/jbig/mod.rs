@@ -1,0 +1,1 @@
+//! JBIG against jbigkit.

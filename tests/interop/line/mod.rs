@@ -1,0 +1,1 @@
+//! Calls with spandsp, efax and HylaFAX.

@@ -1,0 +1,1 @@
+//! Print jobs, decoded by CUPS and Ghostscript.

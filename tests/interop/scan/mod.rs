@@ -1,0 +1,1 @@
+//! Scans over USB, TCP and SANE.

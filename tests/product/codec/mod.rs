@@ -1,0 +1,1 @@
+//! MH, MR and MMR.
