@@ -1,1 +1,19 @@
-//! JBIG as fax machines use it (ITU-T T.85).
+//! JBIG as fax machines use it: the T.85 profile of T.82, with one layer and one plane.
+//!
+//! Each pixel is coded by an adaptive arithmetic coder, in the context of ten of its neighbours.
+//! Most of a page has neighbours of one colour, where the coder does nothing but subtract the same
+//! number again and again; both directions take such a stretch in one multiplication.
+
+mod arithmetic_decoder;
+mod arithmetic_encoder;
+mod decoder;
+mod encoder;
+mod header;
+mod row_decoder;
+mod rows;
+mod segments;
+mod states;
+
+pub(crate) use decoder::decode;
+pub(crate) use encoder::encode;
+pub(crate) use header::recognises;
