@@ -2,7 +2,9 @@
 
 pub mod call;
 pub mod documents;
+mod paper;
 pub mod print;
 pub mod scan;
 
 pub use faxwright_drivers::Stop;
+pub use paper::{Paper, UnknownPaper};

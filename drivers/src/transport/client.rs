@@ -1,0 +1,295 @@
+//! One HTTP client for TCP, for a local socket and for IPP over USB.
+
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::wire::{self, Wire};
+use super::{
+    Fault, Interface, Response, ResponseReader, TransportError, Url, UsbDevice, UsbName, ipp_usb,
+};
+use crate::Stop;
+
+/// A whole reply may take this many times the longest silence, so that a trickle ends too.
+const SILENCES_PER_REPLY: u32 = 5;
+/// How long a USB exchange may go on after a stop, since abandoning it costs a reset.
+const USB_GRACE: Duration = Duration::from_secs(2);
+const PIECE: u64 = 64 * 1024;
+
+/// What to ask of a device, and how much to put up with.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    method: &'static str,
+    path: &'a str,
+    content: Option<(&'a str, &'a [u8])>,
+    /// The longest that the device may neither take nor give a byte: 30 s unless changed.
+    pub patience: Duration,
+    /// The largest body to accept: 1 MiB unless changed.
+    pub limit: usize,
+    /// The `Host` header, in place of [`Client::host`].
+    pub host: Option<&'a str>,
+}
+
+impl<'a> Request<'a> {
+    /// A GET.
+    pub fn get(path: &'a str) -> Self {
+        let patience = Duration::from_secs(30);
+        Self { method: "GET", path, content: None, patience, limit: 1 << 20, host: None }
+    }
+
+    /// A DELETE.
+    pub fn delete(path: &'a str) -> Self {
+        Self { method: "DELETE", ..Self::get(path) }
+    }
+
+    /// A POST.
+    pub fn post(path: &'a str, content_type: &'a str, body: &'a [u8]) -> Self {
+        Self { method: "POST", content: Some((content_type, body)), ..Self::get(path) }
+    }
+}
+
+#[derive(Debug)]
+enum Route {
+    /// A new connection for each request, so that none can have gone stale.
+    Tcp(Url),
+    Local(PathBuf),
+    /// The interface is absent after a reset, until the next request claims it again.
+    Usb(UsbName, Option<Interface>),
+}
+
+/// An HTTP client for one device. It sends no `Expect` or `Connection` header, and has one request
+/// under way at a time.
+#[derive(Debug)]
+pub struct Client {
+    name: String,
+    route: Route,
+}
+
+impl Client {
+    /// A client for a device on the network. Nothing is sent until the first request.
+    pub fn tcp(url: &Url) -> Self {
+        Self { name: url.to_string(), route: Route::Tcp(url.clone()) }
+    }
+
+    /// A client for a server on a Unix socket, which messages call `name`.
+    pub fn local(socket: &Path, name: &str) -> Self {
+        Self { name: name.into(), route: Route::Local(socket.into()) }
+    }
+
+    /// Claims one IPP-over-USB interface until dropped, or goes through ipp-usb if that has them.
+    pub fn usb(device: &UsbDevice) -> Result<Self, TransportError> {
+        let name = device.name();
+        let route = match claim(device) {
+            Ok(interface) => Route::Usb(name.clone(), Some(interface)),
+            Err(error) if matches!(error.fault, Fault::InUse | Fault::Denied) => {
+                Route::Tcp(ipp_usb::find(name).ok_or(error)?)
+            }
+            Err(error) => return Err(error),
+        };
+        Ok(Self { name: name.to_string(), route })
+    }
+
+    /// The device's name, for messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// `HOST:PORT`, as the device is called in requests.
+    pub fn host(&self) -> String {
+        match &self.route {
+            Route::Tcp(url) => url.host_header(),
+            Route::Local(_) => "localhost:631".into(),
+            Route::Usb(..) => "localhost:80".into(),
+        }
+    }
+
+    /// Sends a request and reads its whole response, whatever the status.
+    pub fn send(&mut self, request: Request, stop: &Stop) -> Result<Response, TransportError> {
+        self.upload(request, &mut std::io::empty(), 0, stop)
+    }
+
+    /// As [`send`](Self::send), but asks again each second for up to `wait` while the answer is 503.
+    pub fn send_when_ready(
+        &mut self,
+        request: Request,
+        wait: Duration,
+        stop: &Stop,
+    ) -> Result<Response, TransportError> {
+        let start = Instant::now();
+        loop {
+            let response = self.send(request, stop)?;
+            if response.status != 503 || start.elapsed() >= wait {
+                return Ok(response);
+            }
+            stop.wait(Duration::from_secs(1));
+        }
+    }
+
+    /// Sends a POST whose body goes on with `length` bytes from `rest`. A device that answers
+    /// before it has taken everything gets no more, and its answer is returned.
+    pub fn upload(
+        &mut self,
+        request: Request,
+        rest: &mut dyn Read,
+        length: u64,
+        stop: &Stop,
+    ) -> Result<Response, TransportError> {
+        if stop.is_requested() {
+            return Err(Fault::Stopped.on(&self.name));
+        }
+        let host = request.host.map_or_else(|| self.host(), String::from);
+        let mut exchange =
+            |wire: &mut dyn Wire| Exchange::new(wire, request, stop).run(&host, rest, length);
+        let result = match &mut self.route {
+            Route::Tcp(url) => wire::connect(url)
+                .map_err(Fault::Unreachable)
+                .and_then(|mut socket| exchange(&mut socket)),
+            Route::Local(path) => wire::connect_locally(path)
+                .map_err(Fault::Unreachable)
+                .and_then(|mut socket| exchange(&mut socket)),
+            Route::Usb(name, held) => {
+                let mut interface = match held.take() {
+                    Some(interface) => interface,
+                    None => claim(&UsbDevice::find(name)?)?,
+                };
+                let result = exchange(&mut interface);
+                // USB has no connection to close: leftovers would spoil the next exchange.
+                match result {
+                    Ok((_, Sent::All)) => *held = Some(interface),
+                    _ => interface.reset(),
+                }
+                result
+            }
+        };
+        result.map(|(response, _)| response).map_err(|fault| fault.on(&self.name))
+    }
+}
+
+/// Claims the interface, and discards any reply that a killed program left unread in it.
+fn claim(device: &UsbDevice) -> Result<Interface, TransportError> {
+    const QUIET: Duration = Duration::from_millis(50);
+    const LONGEST: Duration = Duration::from_secs(10);
+    let (interface, start) = (device.claim_http()?, Instant::now());
+    while interface.read(&mut Vec::new(), QUIET)? > 0 && start.elapsed() < LONGEST {}
+    Ok(interface)
+}
+
+/// How much of a request went out before the device answered it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sent {
+    All,
+    Part,
+}
+
+/// One request and its response.
+struct Exchange<'a> {
+    wire: &'a mut dyn Wire,
+    request: Request<'a>,
+    stop: &'a Stop,
+    reader: ResponseReader,
+    closed: bool,
+    last_progress: Instant,
+    stopped_at: Option<Instant>,
+}
+
+impl<'a> Exchange<'a> {
+    fn new(wire: &'a mut dyn Wire, request: Request<'a>, stop: &'a Stop) -> Self {
+        let (reader, last_progress) = (ResponseReader::new(request.limit), Instant::now());
+        Self { wire, request, stop, reader, closed: false, last_progress, stopped_at: None }
+    }
+
+    fn run(
+        mut self,
+        host: &str,
+        rest: &mut dyn Read,
+        length: u64,
+    ) -> Result<(Response, Sent), Fault> {
+        let sent = self.write_request(host, rest, length)?;
+        let start = Instant::now();
+        let longest = self.request.patience.saturating_mul(SILENCES_PER_REPLY);
+        while !self.is_answered() {
+            self.check_patience()?;
+            if start.elapsed() > longest {
+                return Err(Fault::Endless(longest));
+            }
+            if self.listen()? > 0 {
+                self.last_progress = Instant::now();
+            }
+        }
+        Ok((self.reader.finish()?, sent))
+    }
+
+    fn write_request(
+        &mut self,
+        host: &str,
+        rest: &mut dyn Read,
+        length: u64,
+    ) -> Result<Sent, Fault> {
+        let Request { method, path, content, .. } = self.request;
+        let mut head = format!("{method} {path} HTTP/1.1\r\nHost: {host}\r\n");
+        head += concat!("User-Agent: faxwright/", env!("CARGO_PKG_VERSION"), "\r\n");
+        let Some((content_type, body)) = content else {
+            return self.write((head + "\r\n").as_bytes());
+        };
+        head += &format!("Content-Type: {content_type}\r\n");
+        head += &format!("Content-Length: {}\r\n\r\n", body.len() as u64 + length);
+        let mut sent = self.write(&[head.as_bytes(), body].concat())?;
+        let mut rest = rest.take(length);
+        while sent == Sent::All && rest.limit() > 0 {
+            let mut piece = Vec::new();
+            if (&mut rest).take(PIECE).read_to_end(&mut piece).map_err(Fault::Source)? == 0 {
+                return Err(Fault::Source(ErrorKind::UnexpectedEof.into()));
+            }
+            sent = self.write(&piece)?;
+        }
+        Ok(sent)
+    }
+
+    fn write(&mut self, mut bytes: &[u8]) -> Result<Sent, Fault> {
+        while !bytes.is_empty() {
+            self.check_patience()?;
+            // A device that takes no more, or hangs up, may have said why.
+            match self.wire.send(bytes) {
+                Ok(0) => {
+                    self.listen()?;
+                    if self.is_answered() {
+                        return Ok(Sent::Part);
+                    }
+                }
+                Ok(written) => (bytes, self.last_progress) = (&bytes[written..], Instant::now()),
+                Err(Fault::Lost(_)) => return Ok(Sent::Part),
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(Sent::All)
+    }
+
+    /// Returns how many bytes came.
+    fn listen(&mut self) -> Result<usize, Fault> {
+        let Some(bytes) = self.wire.receive()? else {
+            self.closed = true;
+            return Ok(0);
+        };
+        self.reader.push(&bytes)?;
+        // Where nothing can hang up, a pause has to stand for it.
+        self.closed = bytes.is_empty() && self.reader.awaits_close() && !self.wire.can_close();
+        Ok(bytes.len())
+    }
+
+    fn is_answered(&self) -> bool {
+        self.closed || self.reader.is_complete()
+    }
+
+    fn check_patience(&mut self) -> Result<(), Fault> {
+        if self.stop.is_requested() {
+            let since = self.stopped_at.get_or_insert_with(Instant::now);
+            if self.wire.can_close() || since.elapsed() > USB_GRACE {
+                return Err(Fault::Stopped);
+            }
+        }
+        if self.last_progress.elapsed() > self.request.patience {
+            return Err(Fault::Stalled(self.request.patience));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! The pipes that HTTP runs over.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::{TcpStream, ToSocketAddrs};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::time::Duration;
+
+use super::{Fault, Interface, Url};
+
+/// The longest that one read or write waits, and so how soon a stop is noticed.
+const SLICE: Duration = Duration::from_millis(250);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
+
+pub(super) trait Wire {
+    /// Writes what the device takes in a moment, which may be nothing.
+    fn send(&mut self, bytes: &[u8]) -> Result<usize, Fault>;
+
+    /// What the device says in a moment, which may be nothing. `None` once it has hung up.
+    fn receive(&mut self) -> Result<Option<Vec<u8>>, Fault>;
+
+    /// Whether hanging up can mark the end of a reply.
+    fn can_close(&self) -> bool;
+}
+
+pub(super) fn connect(url: &Url) -> io::Result<impl Wire + use<>> {
+    let mut failure = io::Error::from(ErrorKind::AddrNotAvailable);
+    for address in (url.host.as_str(), url.port).to_socket_addrs()? {
+        match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT) {
+            Ok(stream) => {
+                stream.set_nodelay(true)?;
+                stream.set_read_timeout(Some(SLICE))?;
+                stream.set_write_timeout(Some(SLICE))?;
+                return Ok(Socket(stream));
+            }
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure)
+}
+
+pub(super) fn connect_locally(path: &Path) -> io::Result<impl Wire + use<>> {
+    let stream = UnixStream::connect(path)?;
+    stream.set_read_timeout(Some(SLICE))?;
+    stream.set_write_timeout(Some(SLICE))?;
+    Ok(Socket(stream))
+}
+
+fn is_a_wait(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
+}
+
+struct Socket<S>(S);
+
+impl<S: Read + Write> Wire for Socket<S> {
+    fn send(&mut self, bytes: &[u8]) -> Result<usize, Fault> {
+        match self.0.write(bytes) {
+            Err(error) if is_a_wait(&error) => Ok(0),
+            other => other.map_err(Fault::Lost),
+        }
+    }
+
+    fn receive(&mut self) -> Result<Option<Vec<u8>>, Fault> {
+        let mut buffer = [0; 32 * 1024];
+        match self.0.read(&mut buffer) {
+            Ok(0) => Ok(None),
+            Ok(length) => Ok(Some(buffer[..length].to_vec())),
+            Err(error) if is_a_wait(&error) => Ok(Some(Vec::new())),
+            Err(error) => Err(Fault::Lost(error)),
+        }
+    }
+
+    fn can_close(&self) -> bool {
+        true
+    }
+}
+
+impl Wire for Interface {
+    fn send(&mut self, bytes: &[u8]) -> Result<usize, Fault> {
+        self.write(bytes, SLICE).map_err(|error| error.fault)
+    }
+
+    fn receive(&mut self) -> Result<Option<Vec<u8>>, Fault> {
+        let mut bytes = Vec::new();
+        self.read(&mut bytes, SLICE).map_err(|error| error.fault)?;
+        Ok(Some(bytes))
+    }
+
+    fn can_close(&self) -> bool {
+        false
+    }
+}
