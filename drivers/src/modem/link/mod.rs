@@ -1,1 +1,12 @@
 //! What a modem can be reached through: a serial port, or the built-in software pair.
+
+mod attached;
+mod error;
+mod lock;
+mod serial;
+mod software;
+
+pub use attached::{Attached, attached};
+pub use error::OpenError;
+pub use serial::{FlowControl, SerialPort, SerialSettings};
+pub use software::{SoftwareLine, SoftwarePort, software_pair};
