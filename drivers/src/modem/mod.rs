@@ -4,4 +4,4 @@ pub mod class1;
 pub mod link;
 mod port;
 
-pub use port::{Port, Traffic};
+pub use port::{FlowControl, Port, Traffic};

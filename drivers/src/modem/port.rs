@@ -3,6 +3,18 @@
 use std::io;
 use std::time::Duration;
 
+/// How a modem tells its host to pause.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum FlowControl {
+    /// With XON and XOFF.
+    #[default]
+    Software,
+    /// With the RTS and CTS wires.
+    Hardware,
+    /// It cannot, so the host writes no faster than the line sends.
+    None,
+}
+
 /// What is about to cross the port, which decides whether XON and XOFF are commands or data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Traffic {
