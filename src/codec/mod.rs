@@ -1,10 +1,40 @@
-//! The fax codings.
+//! The fax codings: MH and MR (ITU-T T.4), MMR (T.6) and JBIG (T.85).
+//!
+//! ```
+//! use faxwright::codec::{Coding, DecodeOptions, EncodeOptions, decode, encode};
+//! use faxwright::{Colour, Page, Resolution};
+//!
+//! let mut page = Page::blank(1728, 100, Resolution::FINE)?;
+//! page.set_pixel(200, 50, Colour::Black);
+//!
+//! let stream = encode(&page, &EncodeOptions::new(Coding::Mh));
+//! let decoded = decode(&stream, &DecodeOptions::new(Coding::Mh, 1728))?;
+//! assert_eq!(decoded.page, page);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod changes;
 mod damage;
+mod decode;
+mod detect;
+mod encode;
 mod jbig;
+mod kernel;
 mod options;
 mod outcome;
 
+#[cfg(feature = "station")]
+pub(crate) use changes::runs;
 pub use damage::Damage;
+#[cfg(feature = "station")]
+pub(crate) use decode::decode_strip;
+pub use decode::{Decoder, decode};
+pub use detect::{DetectError, Detected, Doubt, Hints, detect};
+pub use encode::encode;
 pub use options::{Alignment, BitOrder, Coding, DecodeOptions, EncodeOptions, EndMark, Eols};
 pub use outcome::{DecodeError, Decoded, Ending};
+
+/// Turns data from one [`BitOrder`] to the other.
+pub(crate) fn reverse_bits(data: &mut [u8]) {
+    data.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+}

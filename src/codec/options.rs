@@ -54,6 +54,17 @@ pub enum Alignment {
     Word,
 }
 
+impl Alignment {
+    /// Rows start at multiples of this power of two.
+    pub(super) fn bits(self) -> usize {
+        match self {
+            Self::None => 1,
+            Self::Byte => 8,
+            Self::Word => 16,
+        }
+    }
+}
+
 /// Whether MH and MR rows are set apart by EOL codes. MMR rows never are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Eols {

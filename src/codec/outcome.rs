@@ -41,6 +41,9 @@ pub enum DecodeError {
     /// Not one row could be read.
     #[error("no row of the page can be read")]
     NoRows,
+    /// The page is within the limits, but the memory for it was refused.
+    #[error("not enough memory for the page")]
+    OutOfMemory,
     /// A JBIG header is malformed, or asks for more than T.85 allows.
     #[error("not a T.85 JBIG stream: {0}")]
     JbigHeader(&'static str),

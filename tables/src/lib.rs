@@ -1,1 +1,63 @@
-//! The ITU-T T.4 code words.
+//! The ITU-T T.4 code words and the lookup tables of the `faxwright` codec, which this crate exists
+//! to serve. All are generated from `codes.txt` at build time.
+//!
+//! A table with two halves has white at 0 and black at 1.
+
+mod entries;
+
+mod generated {
+    #![allow(clippy::large_const_arrays)] // Each is used once, to fill a static.
+    use crate::entries::*;
+    include!(concat!(env!("OUT_DIR"), "/tables.rs"));
+}
+
+pub use entries::{Code, Mode, ModeEntry, PackedCode, RunEntry, Stride};
+
+/// The end of a line: eleven zeros and a one.
+pub const EOL: Code = generated::EOL;
+/// Pass mode.
+pub const PASS: Code = generated::PASS;
+/// Horizontal mode.
+pub const HORIZONTAL: Code = generated::HORIZONTAL;
+/// Vertical mode, from three pixels to the left to three to the right.
+pub const VERTICAL: [Code; 7] = generated::VERTICAL;
+/// The way into uncompressed mode from a one-dimensional row.
+pub const UNCOMPRESSED_1D: Code = generated::UNCOMPRESSED_1D;
+/// The way into uncompressed mode from a two-dimensional row.
+pub const UNCOMPRESSED_2D: Code = generated::UNCOMPRESSED_2D;
+
+/// For each run that needs one make-up code at most, its codes joined.
+pub static RUN_CODES: [[PackedCode; 2624]; 2] = generated::RUN_CODES;
+/// Reads one run code, at [`RunEntry::index`].
+pub static RUNS: [[RunEntry; RunEntry::COUNT]; 2] = generated::RUNS;
+/// Reads several run codes at once.
+pub static STRIDES: [[Stride; 1 << Stride::BITS]; 2] = generated::STRIDES;
+/// Reads one mode code.
+pub static MODES: [ModeEntry; 1 << ModeEntry::BITS] = generated::MODES;
+
+/// The colour of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colour {
+    /// Every row starts with a white run, which may be empty.
+    White,
+    /// The runs between the white ones.
+    Black,
+}
+
+/// The code words of a run of any length, each with the pixels that it stands for.
+pub fn run_codes(colour: Colour, run: u32) -> impl Iterator<Item = (u32, Code)> {
+    const LONGEST_MAKE_UP: u32 = 2560;
+    let joined = move |run: u32| RUN_CODES[colour as usize][run as usize].code();
+    let mut left = Some(run);
+    std::iter::from_fn(move || {
+        let run = left?;
+        if run < 64 {
+            left = None;
+            return Some((run, joined(run)));
+        }
+        let pixels = (run - run % 64).min(LONGEST_MAKE_UP);
+        left = Some(run - pixels);
+        let (both, empty) = (joined(pixels), joined(0));
+        Some((pixels, Code { bits: both.bits >> empty.len, len: both.len - empty.len }))
+    })
+}

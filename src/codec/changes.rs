@@ -1,0 +1,70 @@
+//! A row as its changing elements: the one form that every T.4 and T.6 coder works on.
+
+use super::kernel::{self, Kernel, Portable};
+
+/// The places where a row changes colour, rising and all less than its width. A row starts white,
+/// so the first change is to black.
+///
+/// They lie in `slots` from index 1. Slot 0 holds 0, and once the row is closed four copies of the
+/// width follow the last change, so that a search to either side ends with no test of its own.
+#[derive(Clone, Debug)]
+pub(super) struct Changes {
+    pub slots: Box<[u16]>,
+    /// The slot after the last change. It is odd while the row is white.
+    pub end: usize,
+    pub width: u32,
+}
+
+impl Changes {
+    /// A white row.
+    pub fn new(width: u32) -> Self {
+        let slots = vec![0; width as usize + 8 + kernel::OVERSHOOT].into();
+        let mut row = Self { slots, end: 1, width };
+        row.close();
+        row
+    }
+
+    /// Becomes the changes of a packed row.
+    #[inline(always)]
+    pub fn find(&mut self, kernel: impl Kernel, row: &[u8]) {
+        self.end = 1 + kernel.find(row, &mut self.slots[1..]);
+        // Padding after a black pixel looks like one more change.
+        self.end -= usize::from(u32::from(self.slots[self.end - 1]) == self.width);
+        self.close();
+    }
+
+    /// Adds a change that is not left of the last. Two in one place cancel, as after an empty run.
+    #[inline(always)]
+    pub fn push(&mut self, x: u32) {
+        if self.end > 1 && u32::from(self.slots[self.end - 1]) == x {
+            self.end -= 1;
+        } else if x < self.width {
+            self.slots[self.end] = x as u16;
+            self.end += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub fn close(&mut self) {
+        self.slots[self.end..self.end + 4].fill(self.width as u16);
+    }
+
+    /// The colour after the last change: 0 for white, 1 for black.
+    #[inline(always)]
+    pub fn colour(&self) -> usize {
+        !self.end & 1
+    }
+
+    /// The start and end of each black run of a closed row.
+    #[inline(always)]
+    pub fn black_runs(&self) -> &[[u16; 2]] {
+        self.slots[1..=self.end].as_chunks().0
+    }
+}
+
+/// The lengths of a packed row's runs, white first. Only the first can be 0.
+pub(crate) fn runs(row: &[u8], width: u32) -> impl Iterator<Item = u32> + use<> {
+    let mut changes = Changes::new(width);
+    changes.find(Portable, row);
+    (0..changes.end).map(move |slot| u32::from(changes.slots[slot + 1] - changes.slots[slot]))
+}

@@ -1,0 +1,101 @@
+//! Bytes into bits, first bit highest. Past the end of the data there are zeros.
+
+/// A position in the data, in bits.
+pub type Position = usize;
+
+/// The zeros that an EOL has at least.
+pub const EOL_ZEROS: usize = faxwright_tables::EOL.len as usize - 1;
+
+#[inline(always)]
+fn word_at(data: &[u8], byte: usize) -> u64 {
+    #[cold]
+    fn near_the_end(data: &[u8], byte: usize) -> u64 {
+        let (mut word, rest) = ([0; 8], data.get(byte..).unwrap_or_default());
+        word[..rest.len()].copy_from_slice(rest);
+        u64::from_be_bytes(word)
+    }
+    match data.get(byte..byte + 8).and_then(<[u8]>::first_chunk) {
+        Some(&bytes) => u64::from_be_bytes(bytes),
+        None => near_the_end(data, byte),
+    }
+}
+
+/// At least 57 bits from a position.
+#[inline(always)]
+pub fn window_at(data: &[u8], at: Position) -> u64 {
+    word_at(data, at / 8) << (at % 8)
+}
+
+/// The position of the first 1 from here on.
+#[inline(always)]
+pub fn next_one(data: &[u8], mut at: Position) -> Option<Position> {
+    while at < data.len() * 8 {
+        match window_at(data, at) {
+            0 => at += 56,
+            window => return Some(at + window.leading_zeros() as usize),
+        }
+    }
+    None
+}
+
+/// The end of the EOL that stands here, after any fill.
+#[inline(always)]
+pub fn eol_at(data: &[u8], at: Position) -> Option<Position> {
+    next_one(data, at).filter(|one| one - at >= EOL_ZEROS).map(|one| one + 1)
+}
+
+/// The first EOL from here on, from its first zero to its end.
+pub fn next_eol(data: &[u8], mut at: Position) -> Option<std::ops::Range<Position>> {
+    while at < data.len() * 8 {
+        // Each step leaves set only the bits that begin a longer stretch of zeros: 2, 4, 8, 11.
+        let starts =
+            [1, 2, 4, 3].iter().fold(!window_at(data, at), |zeros, by| zeros & zeros << by);
+        match starts.leading_zeros() as usize {
+            ahead @ ..46 => return Some(at + ahead..next_one(data, at + ahead)? + 1),
+            _ => at += 46,
+        }
+    }
+    None
+}
+
+/// Holds the next bits in a register, and tops them up from an address that is known early, so
+/// that reading never waits for memory.
+#[derive(Clone, Copy)]
+pub struct BitReader<'a> {
+    data: &'a [u8],
+    next_byte: usize,
+    window: u64,
+    held: u32,
+}
+
+impl<'a> BitReader<'a> {
+    /// A reader that holds at least 49 bits.
+    #[inline(always)]
+    pub fn new(data: &'a [u8], at: Position) -> Self {
+        Self { data, next_byte: at / 8 + 7, window: window_at(data, at), held: 56 - at as u32 % 8 }
+    }
+
+    /// Afterwards 56 bits can be skipped.
+    #[inline(always)]
+    pub fn refill(&mut self) {
+        self.window |= word_at(self.data, self.next_byte) >> self.held;
+        self.next_byte += (63 - self.held as usize) / 8;
+        self.held |= 56;
+    }
+
+    #[inline(always)]
+    pub fn window(&self) -> u64 {
+        self.window
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, bits: u32) {
+        self.window <<= bits;
+        self.held -= bits;
+    }
+
+    #[inline(always)]
+    pub fn position(&self) -> Position {
+        self.next_byte * 8 - self.held as usize
+    }
+}

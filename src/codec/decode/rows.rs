@@ -1,0 +1,147 @@
+//! One row's code words as changes.
+
+use faxwright_tables::{MODES, Mode, ModeEntry, RUNS, RunEntry, STRIDES, Stride};
+use faxwright_tables::{UNCOMPRESSED_1D, UNCOMPRESSED_2D};
+
+use super::reader::{BitReader, Position};
+use super::uncompressed;
+use crate::codec::changes::Changes;
+
+/// Where a row ended, or else where it stopped making sense.
+pub type Reading = Result<Position, Stop>;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Stop {
+    pub at: Position,
+    /// The pixels that were read by then.
+    pub x: u32,
+}
+
+/// Reads a whole run that starts at `x`, and returns its end, which may lie beyond the row.
+#[inline(always)]
+fn run_end(reader: &mut BitReader, colour: usize, mut x: u32) -> Option<u32> {
+    loop {
+        let entry = RUNS[colour][RunEntry::index(reader.window())];
+        reader.skip(entry.bits());
+        x += entry.pixels();
+        if entry.pixels() < 64 {
+            return (entry.bits() != 0).then_some(x);
+        } else if x > u16::MAX.into() {
+            return None;
+        }
+        reader.refill();
+    }
+}
+
+/// Reads several codes at a lookup, with no branch on what they are, until one needs more care:
+/// the last of the row, a long one, an empty run, or damage. Returns the pixels read.
+#[inline(always)]
+fn stride(reader: &mut BitReader, row: &mut Changes, mut x: u32) -> u32 {
+    let (mut table, mut end, width) = (&STRIDES[row.colour()], row.end, row.width);
+    let slots = &mut *row.slots;
+    'row: loop {
+        reader.refill();
+        for _ in 0..56 / Stride::BITS {
+            let entry = table[(reader.window() >> (64 - Stride::BITS)) as usize];
+            let [first, second] = entry.pixels();
+            if x + first + second >= width || entry.bits() == 0 {
+                break 'row;
+            }
+            reader.skip(entry.bits());
+            table = &STRIDES[entry.next_colour()];
+            slots[end + 1] = (x + first + second) as u16;
+            slots[end] = (x + first) as u16;
+            x += first + second;
+            end += entry.runs();
+        }
+    }
+    row.end = end;
+    x
+}
+
+/// Runs of white and black in turn (T.4 clause 4.1).
+#[inline(always)]
+pub fn one_dimensional(data: &[u8], at: Position, row: &mut Changes) -> Reading {
+    let (mut reader, mut x) = (BitReader::new(data, at), 0);
+    row.end = 1;
+    while x < row.width {
+        x = stride(&mut reader, row, x);
+        reader.refill();
+        let stop = Stop { at: reader.position(), x };
+        if UNCOMPRESSED_1D.opens(reader.window()) {
+            let after;
+            (after, x) = uncompressed::read(data, stop.at + UNCOMPRESSED_1D.len as usize, row, x)?;
+            reader = BitReader::new(data, after);
+        } else if let Some(end) =
+            run_end(&mut reader, row.colour(), x).filter(|&end| end <= row.width)
+        {
+            x = end;
+            row.push(x);
+        } else {
+            return Err(Stop { at: reader.position(), ..stop });
+        }
+    }
+    row.close();
+    Ok(reader.position())
+}
+
+/// Each change against the row above (T.4 clause 4.2.1.3, whose names these are).
+#[inline(always)]
+pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Changes) -> Reading {
+    let (mut reader, width, above) = (BitReader::new(data, at), row.width, &*above.slots);
+    let (mut a0, mut b) = (0, 1);
+    row.end = 1;
+    loop {
+        reader.refill();
+        let ModeEntry { mode, bits, offset } =
+            MODES[(reader.window() >> (64 - ModeEntry::BITS)) as usize];
+        reader.skip(bits.into());
+        if mode == Mode::Vertical {
+            let a1 = u32::from(above[b]).wrapping_add_signed(offset.into());
+            if a0 < a1 && a1 < width {
+                row.slots[row.end] = a1 as u16;
+                row.end += 1;
+            } else if a1 == width {
+                break;
+            } else if a1 == a0 {
+                row.push(a1);
+            } else {
+                return Err(Stop { at: reader.position(), x: a0 });
+            }
+            a0 = a1;
+            if u32::from(above[b - 1]) > a0 {
+                std::hint::cold_path();
+                b -= 1;
+                continue;
+            }
+            b += 1;
+        } else {
+            let stop = |reader: BitReader| Stop { at: reader.position(), x: a0 };
+            if mode == Mode::Horizontal {
+                let colour = row.colour();
+                let a1 = run_end(&mut reader, colour, a0).ok_or_else(|| stop(reader))?;
+                let a2 = run_end(&mut reader, colour ^ 1, a1).filter(|&a2| a2 <= width);
+                a0 = a2.ok_or_else(|| stop(reader))?;
+                row.push(a1);
+                row.push(a0);
+            } else if mode == Mode::Pass {
+                (a0, b) = (above[b + 1].into(), b + 2);
+            } else if UNCOMPRESSED_2D.opens(reader.window()) {
+                let mut after = reader.position() + UNCOMPRESSED_2D.len as usize;
+                (after, a0) = uncompressed::read(data, after, row, a0)?;
+                reader = BitReader::new(data, after);
+                b -= (b ^ row.end) & 1;
+            } else {
+                return Err(stop(reader));
+            }
+            if a0 >= width {
+                break;
+            }
+        }
+        while u32::from(above[b]) <= a0 {
+            b += 2;
+        }
+    }
+    row.close();
+    Ok(reader.position())
+}

@@ -1,0 +1,127 @@
+//! The kernel for x86-64 processors with AVX-512 VBMI2 (Ice Lake, Zen 4 and later): one instruction
+//! lists the changes among 64 pixels.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::avx2::Avx2;
+use super::{Job, Kernel, Toggles};
+
+/// Proof that the processor has the instructions.
+#[derive(Clone, Copy)]
+pub struct Avx512(());
+
+impl Avx512 {
+    pub fn detect() -> Option<Self> {
+        (is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("gfni")
+            && Avx2::detect().is_some())
+        .then_some(Self(()))
+    }
+
+    pub fn run<J: Job>(self, job: J) -> J::Output {
+        #[target_feature(enable = "avx512bw,avx512vbmi2,gfni,bmi1,bmi2,lzcnt,movbe,popcnt")]
+        fn compiled<J: Job>(kernel: Avx512, job: J) -> J::Output {
+            job.run(kernel)
+        }
+        // SAFETY: `self` exists only where `detect` found these features.
+        unsafe { compiled(self, job) }
+    }
+}
+
+impl Kernel for Avx512 {
+    #[inline(always)]
+    fn find(self, row: &[u8], changes: &mut [u16]) -> usize {
+        // SAFETY: `self` exists only where `detect` found these features.
+        unsafe { find(row, changes) }
+    }
+
+    #[inline(always)]
+    fn paint(self, black_runs: &[[u16; 2]], toggles: &mut Toggles, row: &mut [u8]) {
+        if !black_runs.is_empty() {
+            toggles.mark(black_runs);
+            // SAFETY: `self` exists only where `detect` found these features.
+            unsafe { paint(toggles, row) }
+        }
+    }
+}
+
+static PLACES: [u8; 64] = {
+    let (mut places, mut index) = ([0; 64], 0);
+    while index < 64 {
+        places[index] = index as u8;
+        index += 1;
+    }
+    places
+};
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi2,gfni,bmi1,bmi2,popcnt")]
+fn find(row: &[u8], changes: &mut [u16]) -> usize {
+    const MIRROR_EACH_BYTE: i64 = 0x8040_2010_0804_0201_u64 as i64;
+    // SAFETY: `PLACES` is 64 bytes long.
+    let places = unsafe { _mm512_loadu_si512(PLACES.as_ptr().cast()) };
+    let (mut count, mut before) = (0, _mm512_setzero_si512());
+    let mut edges = [0_u64; 32];
+    for (group, bytes) in row.chunks(256).enumerate() {
+        let mut busy = 0;
+        for (index, block) in bytes.chunks(64).enumerate() {
+            let present = _bzhi_u64(u64::MAX, block.len() as u32);
+            // SAFETY: the mask keeps the load to the bytes of `block`.
+            let loaded = unsafe { _mm512_maskz_loadu_epi8(present, block.as_ptr().cast()) };
+            let words =
+                _mm512_gf2p8affine_epi64_epi8::<0>(loaded, _mm512_set1_epi64(MIRROR_EACH_BYTE));
+            let shifted = _mm512_shldi_epi64::<1>(words, _mm512_alignr_epi64::<7>(words, before));
+            let found = _mm512_xor_si512(words, shifted);
+            before = words;
+            // SAFETY: the slice is eight words long.
+            unsafe { _mm512_storeu_si512(edges[index * 8..][..8].as_mut_ptr().cast(), found) };
+            busy |= u32::from(_mm512_test_epi64_mask(found, found)) << (index * 8);
+        }
+        while busy != 0 {
+            let index = busy.trailing_zeros() as usize;
+            let (word, slots) = (edges[index], &mut changes[count..count + 64]);
+            let listed = _mm512_maskz_compress_epi8(word, places);
+            let x = _mm512_set1_epi16(((group * 32 + index) * 64) as i16);
+            let mut store = |at: usize, half| {
+                let widened = _mm512_add_epi16(x, _mm512_cvtepu8_epi16(half));
+                // SAFETY: the slice is 32 slots long.
+                unsafe { _mm512_storeu_si512(slots[at..at + 32].as_mut_ptr().cast(), widened) };
+            };
+            store(0, _mm512_castsi512_si256(listed));
+            if word.count_ones() > 32 {
+                store(32, _mm512_extracti64x4_epi64::<1>(listed));
+            }
+            count += word.count_ones() as usize;
+            busy &= busy - 1;
+        }
+    }
+    count
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw,bmi2")]
+fn paint(toggles: &mut Toggles, row: &mut [u8]) {
+    let big_endian =
+        _mm512_broadcast_i32x4(_mm_set_epi64x(0x0809_0A0B_0C0D_0E0F, 0x0001_0203_0405_0607));
+    let (mut black, beyond) = (0_u8, row.len() / 8);
+    for (block, toggled) in row.chunks_mut(64).zip(toggles.0.as_chunks_mut::<8>().0) {
+        // SAFETY: `toggled` is eight words long.
+        let words = unsafe { _mm512_loadu_si512(toggled.as_ptr().cast()) };
+        *toggled = [0; 8];
+        let odd = _mm512_test_epi64_mask(words, _mm512_set1_epi64(1));
+        let ends_black = [1, 2, 4].iter().fold(odd, |sum, by| sum ^ sum << by) ^ black;
+        black = (ends_black as i8 >> 7) as u8;
+        let pixels = _mm512_mask_xor_epi64(words, ends_black ^ odd, words, _mm512_set1_epi64(-1));
+        let (present, bytes) =
+            (_bzhi_u64(u64::MAX, block.len() as u32), _mm512_shuffle_epi8(pixels, big_endian));
+        // SAFETY: the mask keeps the store to the bytes of `block`.
+        unsafe { _mm512_mask_storeu_epi8(block.as_mut_ptr().cast(), present, bytes) };
+    }
+    // A run that ends at the edge may have marked the word beyond it.
+    if let Some(word) = toggles.0.get_mut(beyond) {
+        *word = 0;
+    }
+}

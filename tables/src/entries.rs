@@ -1,0 +1,138 @@
+//! The layout of each table's entries. The build script fills the tables through this file too.
+
+/// One code word or several in a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Code {
+    /// The bits, the last one in the lowest place.
+    pub bits: u32,
+    /// How many there are.
+    pub len: u32,
+}
+
+impl Code {
+    /// Whether a window of the stream, its first bit in the highest place, opens with this code.
+    #[inline(always)]
+    pub const fn opens(self, window: u64) -> bool {
+        window >> (64 - self.len) == self.bits as u64
+    }
+}
+
+/// A [`Code`] of up to 26 bits in one word. The length lies lowest, where a shift finds it unmasked.
+#[derive(Clone, Copy, Debug)]
+pub struct PackedCode(pub(crate) u32);
+
+impl PackedCode {
+    /// Packs a code.
+    pub const fn new(code: Code) -> Self {
+        Self(code.bits << 6 | code.len)
+    }
+
+    /// Unpacks it.
+    #[inline(always)]
+    pub const fn code(self) -> Code {
+        Code { bits: self.0 >> 6, len: self.0 & 63 }
+    }
+}
+
+/// The run code that a window of the stream opens with.
+#[derive(Clone, Copy, Debug)]
+pub struct RunEntry(pub(crate) u16);
+
+impl RunEntry {
+    /// How many of these a colour's table has.
+    pub const COUNT: usize = 1024;
+
+    /// An entry; a `bits` of 0 means that no code fits.
+    pub const fn new(pixels: u32, bits: u32) -> Self {
+        Self((pixels << 4 | bits) as u16)
+    }
+
+    /// Where the entry for a window lies. Every code of over nine bits opens with four zeros, so
+    /// only those windows need all thirteen, and a table takes 2 KiB instead of 16.
+    #[inline(always)]
+    pub const fn index(window: u64) -> usize {
+        let (long, short) = ((window >> 51) as usize, (window >> 55) as usize + 512);
+        (if long < short { long } else { short }) % Self::COUNT
+    }
+
+    /// The pixels that the code stands for. From 64 up it is a make-up code.
+    #[inline(always)]
+    pub const fn pixels(self) -> u32 {
+        self.0 as u32 >> 4
+    }
+
+    /// The length of the code, or 0 if there is none.
+    #[inline(always)]
+    pub const fn bits(self) -> u32 {
+        self.0 as u32 & 15
+    }
+}
+
+/// All the run codes that lie whole in a window of [`Stride::BITS`] bits, up to the end of the
+/// second run. It leaves out empty runs, so the changes that it gives always move on.
+#[derive(Clone, Copy, Debug)]
+pub struct Stride(pub(crate) u32);
+
+impl Stride {
+    /// The bits of the stream that choose an entry.
+    pub const BITS: u32 = 12;
+
+    /// An entry; a `bits` of 0 means that the window must be read a code at a time.
+    pub const fn new(bits: u32, pixels: [u32; 2], runs: u32, next_is_black: bool) -> Self {
+        Self(bits | runs << 6 | (next_is_black as u32) << 8 | pixels[1] << 9 | pixels[0] << 20)
+    }
+
+    /// The length of the codes together.
+    #[inline(always)]
+    pub const fn bits(self) -> u32 {
+        self.0 & 63
+    }
+
+    /// How many runs end: 0, 1 or 2.
+    #[inline(always)]
+    pub const fn runs(self) -> usize {
+        (self.0 >> 6 & 3) as usize
+    }
+
+    /// The colour of the code that follows: 0 for white, 1 for black.
+    #[inline(always)]
+    pub const fn next_colour(self) -> usize {
+        (self.0 >> 8 & 1) as usize
+    }
+
+    /// The pixels of the first colour, and those of the other.
+    #[inline(always)]
+    pub const fn pixels(self) -> [u32; 2] {
+        [self.0 >> 20, self.0 >> 9 & 0x7FF]
+    }
+}
+
+/// What a two-dimensional code says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// The change lies within three pixels of the one above.
+    Vertical,
+    /// Two runs follow.
+    Horizontal,
+    /// A run above has no counterpart in this row.
+    Pass,
+    /// An extension, an EOL, or damage.
+    Other,
+}
+
+/// The mode code that a window of the stream opens with.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(4))]
+pub struct ModeEntry {
+    /// The mode.
+    pub mode: Mode,
+    /// The length of its code; 0 for [`Mode::Other`].
+    pub bits: u8,
+    /// In vertical mode, how far right of the change above this one lies.
+    pub offset: i8,
+}
+
+impl ModeEntry {
+    /// The bits of the stream that choose an entry.
+    pub const BITS: u32 = 7;
+}
