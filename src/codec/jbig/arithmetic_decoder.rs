@@ -1,6 +1,8 @@
 //! A binary fraction becomes decisions (T.82 clause 6.8.3).
 
-use super::states::{Estimate, HALF};
+use std::hint::select_unpredictable;
+
+use super::states::{Estimate, HALF, doublings};
 
 /// The registers of the coder for one stripe.
 #[derive(Clone, Copy)]
@@ -37,10 +39,10 @@ impl<'a> ArithmeticDecoder<'a> {
         // The expected pixel has the lower part, unless that has become the smaller one.
         let in_upper = (self.value >> 32) as u32 >= lower;
         let surprise = in_upper != (lower < estimate.size());
-        self.value -= u64::from(if in_upper { lower } else { 0 }) << 32;
-        self.size = if in_upper { estimate.size() } else { lower };
-        *estimate = estimate.after(surprise);
-        let shift = self.size.leading_zeros() - HALF.leading_zeros();
+        self.value -= u64::from(select_unpredictable(in_upper, lower, 0)) << 32;
+        self.size = select_unpredictable(in_upper, estimate.size(), lower);
+        estimate.learn(surprise);
+        let shift = doublings(self.size);
         self.size <<= shift;
         self.value <<= shift;
         self.spare -= shift as i32;
@@ -51,11 +53,22 @@ impl<'a> ArithmeticDecoder<'a> {
     /// Decodes up to `most` pixels of one context for as long as they are as expected and change
     /// no estimate, and says how many that was.
     #[inline(always)]
-    pub fn decode_run(&mut self, estimate: Estimate, most: u32) -> u32 {
+    pub fn decode_run(&mut self, estimate: &Estimate, most: u32) -> u32 {
         let room = self.size - self.floor - 1;
         let count = if most * estimate.size() <= room { most } else { room / estimate.size() };
         self.size -= count * estimate.size();
         count
+    }
+
+    /// Decodes `count` pixels of one context if they are all `pixel` and change no estimate, and
+    /// otherwise none.
+    #[inline(always)]
+    pub fn decode_whole_run(&mut self, estimate: &Estimate, pixel: u32, count: u32) -> bool {
+        let fits = estimate.expected() == pixel && count * estimate.size() < self.size - self.floor;
+        if fits {
+            self.size -= count * estimate.size();
+        }
+        fits
     }
 
     /// Whether a decision so far may have rested on bits beyond the end of the code.
@@ -94,7 +107,8 @@ impl<'a> ArithmeticDecoder<'a> {
     }
 }
 
-#[inline(always)]
+#[cold]
+#[inline(never)]
 fn word_at(code: &[u8], position: usize) -> u32 {
     let rest = code.get(position..).unwrap_or_default();
     match rest.first_chunk() {

@@ -1,6 +1,8 @@
 //! Decisions become a binary fraction (T.82 clause 6.8.2).
 
-use super::states::{Estimate, HALF};
+use std::hint::select_unpredictable;
+
+use super::states::{Estimate, HALF, doublings};
 
 /// The registers of the coder for one stripe.
 pub struct ArithmeticEncoder<'a> {
@@ -23,15 +25,16 @@ impl<'a> ArithmeticEncoder<'a> {
     pub fn encode(&mut self, estimate: &mut Estimate, pixel: u32) {
         let surprise = pixel != estimate.expected();
         let lower = self.size - estimate.size();
-        if !surprise && lower >= HALF {
+        // One test, and so one branch, for a surprise and for an interval that is too small.
+        if lower >= HALF + ((pixel ^ estimate.expected()) << 16) {
             self.size = lower;
             return;
         }
         // The expected pixel takes the lower part, unless that has become the smaller one.
         let takes_upper = surprise != (lower < estimate.size());
-        self.base += u64::from(if takes_upper { lower } else { 0 });
-        self.size = if takes_upper { estimate.size() } else { lower };
-        *estimate = estimate.after(surprise);
+        self.base += u64::from(select_unpredictable(takes_upper, lower, 0));
+        self.size = select_unpredictable(takes_upper, estimate.size(), lower);
+        estimate.learn(surprise);
         self.renormalise();
     }
 
@@ -67,7 +70,7 @@ impl<'a> ArithmeticEncoder<'a> {
 
     #[inline(always)]
     fn renormalise(&mut self) {
-        let shift = self.size.leading_zeros() - HALF.leading_zeros();
+        let shift = doublings(self.size);
         self.size <<= shift;
         self.base <<= shift;
         self.pending += shift;

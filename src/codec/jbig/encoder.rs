@@ -2,30 +2,39 @@
 
 use super::arithmetic_encoder::ArithmeticEncoder;
 use super::header::Header;
-use super::rows::{ALL_BLACK, ALL_WHITE, Rows, Template};
-use super::segments;
-use super::states::{CONTEXTS, Estimate, Estimates};
+use super::row_encoder::encode_row;
+use super::rows::{Rows, Template};
+use super::segments::{self, Move};
+use super::states::{CONTEXTS, Estimate};
 use crate::Page;
 
 /// The only height that a machine with T.85's basic capability must accept.
 const STRIPE_HEIGHT: u32 = 128;
 const TEMPLATE: Template = Template::ThreeRows;
-/// Pixels coded from one set of windows, which have a byte of neighbours on either side.
-const STEP: u32 = 48;
 
 /// Codes a page so that every T.85 machine can read it.
 pub fn encode(page: &Page) -> Vec<u8> {
+    let plain = encode_with_offset(page, 0);
+    // Looking back by one period can halve a halftone, but only a trial tells whether it does.
+    let moved = halftone_period(page).map(|period| encode_with_offset(page, period));
+    moved.filter(|moved| moved.len() < plain.len()).unwrap_or(plain)
+}
+
+fn encode_with_offset(page: &Page, offset: u8) -> Vec<u8> {
     let mut stream = Vec::new();
     let header = Header {
         width: page.width(),
         height: page.height(),
         variable_height: false,
         stripe_height: STRIPE_HEIGHT,
-        max_offset: 0,
+        max_offset: offset,
         template: TEMPLATE,
         typical_prediction: true,
     };
     header.write(&mut stream);
+    if offset != 0 {
+        Move { row: 0, offset }.write(&mut stream);
+    }
 
     let mut estimates = [Estimate::FIRST; CONTEXTS];
     let mut rows = Rows::white(page.width());
@@ -37,13 +46,11 @@ pub fn encode(page: &Page) -> Vec<u8> {
             rows.advance();
             rows.current.set(row);
             let typical = row == rows.above.bytes();
-            coder.encode(
-                &mut estimates[TEMPLATE.typical_context()],
-                (typical == was_typical).into(),
-            );
+            let as_before = u32::from(typical == was_typical);
+            coder.encode(&mut estimates[TEMPLATE.typical_context()], as_before);
             was_typical = typical;
             if !typical {
-                encode_row(&mut coder, &mut estimates, &rows);
+                coder = encode_row(coder, &mut estimates, &rows, offset);
             }
         }
         coder.finish();
@@ -52,43 +59,18 @@ pub fn encode(page: &Page) -> Vec<u8> {
     stream
 }
 
-#[inline(always)]
-fn encode_row(coder: &mut ArithmeticEncoder, estimates: &mut Estimates, rows: &Rows) {
-    let mut white = 0;
-    for x in (0..rows.width).step_by(STEP as usize) {
-        let count = STEP.min(rows.width - x);
-        let at = x as usize / 8;
-        let (two_above, above, current) =
-            (rows.two_above.window(at, -8), rows.above.window(at, -8), rows.current.window(at, -8));
-        if two_above | above | current == 0 {
-            white += count;
-            continue;
-        }
-        if two_above & above & current == !0 {
-            coder.encode_run(&mut estimates[ALL_WHITE], 0, std::mem::take(&mut white));
-            coder.encode_run(&mut estimates[ALL_BLACK], 1, count);
-            continue;
-        }
-        let any = two_above | above | current;
-        let near_ink =
-            any | any >> 1 | (above | current) >> 2 | (two_above | above) << 1 | above << 2;
-        let end = 56 - count;
-        let mut busy = near_ink & ((1 << count) - 1) << end;
-        let mut last = 56;
-        while busy != 0 {
-            let bit = busy.ilog2();
-            busy ^= 1 << bit;
-            white += last - 1 - bit;
-            last = bit;
-            if white != 0 {
-                coder.encode_run(&mut estimates[ALL_WHITE], 0, std::mem::take(&mut white));
-            }
-            let context = (two_above >> (bit - 1) & 7) << 7
-                | (above >> (bit - 2) & 31) << 2
-                | current >> (bit + 1) & 3;
-            coder.encode(&mut estimates[context as usize], (current >> bit) as u32 & 1);
-        }
-        white += last - end;
-    }
-    coder.encode_run(&mut estimates[ALL_WHITE], 0, white);
+/// The distance at which a sample of the rows best repeats itself, if a pixel that far away says
+/// more than the next one does. In text and drawings it never does.
+fn halftone_period(page: &Page) -> Option<u8> {
+    const LONGEST: u8 = 16;
+    /// A prime, so that the sample does not fall in step with a halftone.
+    const ROW_STEP: usize = 37;
+    let words = page.rows().step_by(ROW_STEP).flat_map(|row| row.as_chunks().0);
+    let inked: Vec<_> = words.map(|&word| u64::from_be_bytes(word)).filter(|&w| w != 0).collect();
+    let mismatches = |distance: u8| -> u32 {
+        inked.iter().map(|word| ((word ^ word >> distance) << LONGEST).count_ones()).sum()
+    };
+    // The two nearest pixels are in the template already.
+    let (fewest, period) = (3..=LONGEST).map(|distance| (mismatches(distance), distance)).min()?;
+    (fewest < mismatches(1)).then_some(period)
 }

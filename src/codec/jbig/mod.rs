@@ -10,6 +10,7 @@ mod decoder;
 mod encoder;
 mod header;
 mod row_decoder;
+mod row_encoder;
 mod rows;
 mod segments;
 mod states;

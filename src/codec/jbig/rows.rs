@@ -21,8 +21,8 @@ impl Template {
     /// The context that typical prediction borrows for its one decision in each row.
     pub const fn typical_context(self) -> usize {
         match self {
-            Self::ThreeRows => 0b001_11001_01,
-            Self::TwoRows => 0b011001_0101,
+            Self::ThreeRows => 0x0E5,
+            Self::TwoRows => 0x195,
         }
     }
 }
@@ -31,6 +31,15 @@ impl Template {
 pub const ALL_WHITE: usize = 0;
 /// The context amid black.
 pub const ALL_BLACK: usize = 0x3FF;
+
+/// Whether a context is one of those two.
+#[inline(always)]
+pub fn is_uniform(context: usize) -> bool {
+    (context + 1) & ALL_BLACK <= 1
+}
+
+/// The pixels that are coded from one set of windows: whole bytes, with room for the neighbours.
+pub const STEP: u32 = 48;
 
 /// White bytes on either side of a row: enough for the adaptive pixel and for a whole window.
 const MARGIN: usize = 24;
@@ -53,7 +62,7 @@ impl Row {
     }
 
     /// The pixels from `shift` to the right of the byte `at`, the first in the high bit. At least
-    /// 57 are real, and all 64 if `shift` is a multiple of 8.
+    /// 57 are real.
     #[inline(always)]
     pub fn window(&self, at: usize, shift: isize) -> u64 {
         let start = (MARGIN + at).wrapping_add_signed(shift >> 3);
@@ -82,6 +91,13 @@ impl Rows {
     pub fn white(width: u32) -> Self {
         let row = Row::white(width.div_ceil(8) as usize);
         Self { width, two_above: row.clone(), above: row.clone(), current: row }
+    }
+
+    /// The first byte of each step along a row, and its number of pixels.
+    #[inline(always)]
+    pub fn steps(&self) -> impl Iterator<Item = (usize, u32)> + use<> {
+        let width = self.width;
+        (0..width).step_by(STEP as usize).map(move |x| (x as usize / 8, STEP.min(width - x)))
     }
 
     /// Moves down a row. The new current row is stale until it is written.

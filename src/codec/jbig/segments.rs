@@ -27,6 +27,14 @@ pub struct Move {
     pub offset: u8,
 }
 
+impl Move {
+    pub fn write(self, stream: &mut Vec<u8>) {
+        stream.extend([ESCAPE, ATMOVE]);
+        stream.extend(self.row.to_be_bytes());
+        stream.extend([self.offset, 0]);
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StripeEnd {
     /// SDNORM: the next stripe builds on this one.

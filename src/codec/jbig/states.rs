@@ -124,25 +124,37 @@ const STATES: [(u16, u8, u8, bool); 113] = [
 /// Both coders keep their interval at least this large, by doubling it.
 pub const HALF: u32 = 0x8000;
 
+/// How often an interval that has become too small must be doubled.
+#[inline(always)]
+pub fn doublings(size: u32) -> u32 {
+    // The low bit spares the test for zero.
+    (size | 1).leading_zeros() - HALF.leading_zeros()
+}
+
 /// The ten pixels of a template make this many contexts.
 pub const CONTEXTS: usize = 1 << 10;
 
 /// What has been learnt of each context.
 pub type Estimates = [Estimate; CONTEXTS];
 
-/// A state and the pixel that it expects. The interval size rides along in the high half, so that
-/// a pixel which comes as expected costs one load.
+/// A state and the pixel that it expects, laid out so that each part is one load.
 #[derive(Clone, Copy, Debug)]
-pub struct Estimate(u32);
+#[repr(C, align(4))]
+pub struct Estimate {
+    size: u16,
+    expected: u8,
+    /// Twice the state, plus the expected pixel.
+    index: u8,
+}
 
-/// For each state and expected pixel, what follows a more and a less probable symbol.
+/// For each estimate, what follows a more and a less probable symbol.
 static SUCCESSORS: [[Estimate; 2]; 256] = {
     let mut table = [[Estimate::FIRST; 2]; 256];
     let mut index = 0;
     while index < 2 * STATES.len() {
-        let ((_, less, more, switch), expected) = (STATES[index / 2], index as u32 % 2);
+        let ((_, less, more, switch), expected) = (STATES[index / 2], index as u8 % 2);
         table[index] =
-            [Estimate::new(more, expected), Estimate::new(less, expected ^ switch as u32)];
+            [Estimate::new(more, expected), Estimate::new(less, expected ^ switch as u8)];
         index += 1;
     }
     table
@@ -152,25 +164,25 @@ impl Estimate {
     /// Where every context starts: even odds, leaning to white.
     pub const FIRST: Self = Self::new(0, 0);
 
-    const fn new(state: u8, expected: u32) -> Self {
-        Self((STATES[state as usize].0 as u32) << 16 | (state as u32) << 1 | expected)
+    const fn new(state: u8, expected: u8) -> Self {
+        Self { size: STATES[state as usize].0, expected, index: 2 * state + expected }
     }
 
     /// The part of the interval that the less probable pixel gets.
     #[inline(always)]
-    pub fn size(self) -> u32 {
-        self.0 >> 16
+    pub fn size(&self) -> u32 {
+        self.size.into()
     }
 
     /// The more probable pixel.
     #[inline(always)]
-    pub fn expected(self) -> u32 {
-        self.0 & 1
+    pub fn expected(&self) -> u32 {
+        self.expected.into()
     }
 
-    /// The estimate after a pixel that made the coder renormalise.
+    /// Learns from a pixel that made the coder renormalise.
     #[inline(always)]
-    pub fn after(self, surprise: bool) -> Self {
-        SUCCESSORS[usize::from(self.0 as u8)][usize::from(surprise)]
+    pub fn learn(&mut self, surprise: bool) {
+        *self = SUCCESSORS[usize::from(self.index)][usize::from(surprise)];
     }
 }
