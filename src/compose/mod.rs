@@ -1,1 +1,26 @@
-//! Pictures, PDF files and text become fax pages.
+//! Pictures, PDF and text become fax pages: fit, threshold, header line.
+
+mod cover;
+mod dither;
+mod error;
+mod fit;
+mod header;
+mod lettering;
+mod options;
+mod pdf;
+mod picture;
+mod prepare;
+mod rescale;
+mod source;
+mod text;
+mod threshold;
+
+pub use cover::Cover;
+pub use error::{ComposeError, ComposeWarning};
+pub(crate) use fit::SQUARE;
+pub use header::Header;
+pub use options::{ComposeOptions, Mode};
+pub(crate) use picture::decode_picture;
+pub(crate) use prepare::{conform, prepare, to_bilevel};
+pub(crate) use rescale::rescale;
+pub(crate) use source::{Composed, Kind, Source, recognise};

@@ -1,0 +1,152 @@
+//! Finds what is missing, corrupt or boundless in a PDF's objects.
+
+use std::collections::HashSet;
+use std::io::{self, Read};
+
+use flate2::read::DeflateDecoder;
+use hayro::hayro_syntax::content::TypedIter;
+use hayro::hayro_syntax::content::ops::TypedInstruction;
+use hayro::hayro_syntax::object::dict::keys::{
+    ANNOTS, AP, CONTENTS, COUNT, FORM, HEIGHT, IMAGE, PAGES, PARENT, RESOURCES, SUBTYPE, V, WIDTH,
+};
+use hayro::hayro_syntax::object::{self, Array, Dict, Name, Object, Stream};
+use hayro::hayro_syntax::page::{Page, Resources};
+use hayro::hayro_syntax::{Filter, Pdf};
+
+use super::{bad_pdf, contains};
+use crate::compose::ComposeError;
+use crate::limits::MAX_PAGES;
+
+/// The most that drawing instructions or a font may inflate to.
+pub(super) const MAX_STREAM_BYTES: u64 = 128 << 20;
+
+/// A whole file has its trailer after its last object.
+pub(super) fn check_ending(bytes: &[u8]) -> Result<(), ComposeError> {
+    let last_object = bytes.windows(6).rposition(|word| word == b"endobj").unwrap_or(0);
+    let endings: [&[u8]; 3] = [b"%%EOF", b"startxref", b"trailer"];
+    if endings.iter().any(|ending| contains(&bytes[last_object..], ending)) {
+        Ok(())
+    } else {
+        Err(bad_pdf("the file is cut short"))
+    }
+}
+
+pub(super) fn check_document(pdf: &Pdf) -> Result<(), ComposeError> {
+    let catalogue = pdf.xref().get::<Dict<'_>>(pdf.xref().root_id());
+    let listed = catalogue.and_then(|root| root.get::<Dict<'_>>(PAGES)?.get::<usize>(COUNT));
+    let (listed, found) = (listed.unwrap_or(0), pdf.pages().len());
+    if listed > MAX_PAGES as usize {
+        return Err(ComposeError::TooManyPages);
+    } else if listed > found {
+        return Err(bad_pdf(format!("only {found} of its {listed} pages can be found")));
+    }
+    // Images are checked when a page shows them, so that pages left out cost nothing.
+    let streams = pdf.objects().into_iter().filter_map(Object::into_stream);
+    streams
+        .filter(|stream| !has_subtype(stream, IMAGE))
+        .try_for_each(|stream| check_expansion(&stream, MAX_STREAM_BYTES))
+}
+
+/// Refuses a stream that inflates to more than `limit`, without keeping what it inflates to.
+pub(super) fn check_expansion(stream: &Stream<'_>, limit: u64) -> Result<(), ComposeError> {
+    let greatest_ratio = 1032_u64.saturating_pow(deflate_layers(stream));
+    let is_too_short = (stream.raw_data().len() as u64).saturating_mul(greatest_ratio) <= limit;
+    match is_too_short || !inflated_length(stream, limit).is_ok_and(|length| length > limit) {
+        true => Ok(()),
+        false => Err(ComposeError::TooLarge(format!("a stream of over {} MiB", limit >> 20))),
+    }
+}
+
+fn deflate_layers(stream: &Stream<'_>) -> u32 {
+    stream.filters().iter().take_while(|&&filter| filter == Filter::FlateDecode).count() as u32
+}
+
+/// Counts up to one more than `limit`. The zlib wrapping is passed over, since many good files have
+/// a wrong checksum.
+fn inflated_length(stream: &Stream<'_>, limit: u64) -> io::Result<u64> {
+    let data = stream.raw_data();
+    let mut reader: Box<dyn Read> = Box::new(data.as_ref());
+    for _ in 0..deflate_layers(stream) {
+        reader.read_exact(&mut [0; 2])?;
+        reader = Box::new(DeflateDecoder::new(reader));
+    }
+    io::copy(&mut reader.take(limit + 1), &mut io::sink())
+}
+
+/// Checks that the page's drawing instructions, and all that they call on, are there and readable.
+pub(super) fn check_contents(page: &Page<'_>) -> Result<(), ComposeError> {
+    let missing = || bad_pdf("the contents of the page are missing");
+    let parts: Vec<Option<Stream<'_>>> = match page.raw().get::<Object<'_>>(CONTENTS) {
+        Some(Object::Stream(stream)) => vec![Some(stream)],
+        Some(Object::Array(array)) => {
+            let found = array.iter::<Object<'_>>().map(Object::into_stream);
+            found.chain(std::iter::repeat(None)).take(array.raw_iter().count()).collect()
+        }
+        _ if page.raw().get_ref(CONTENTS).is_some() => return Err(missing()),
+        _ => Vec::new(),
+    };
+    for part in parts {
+        instructions(&part.ok_or_else(missing)?)?;
+    }
+
+    let mut seen = HashSet::new();
+    let mut forms = called_forms(page.typed_operations(), page.resources())?;
+    while let Some((form, inherited)) = forms.pop() {
+        if seen.insert(form.obj_id()) {
+            let resources =
+                form.dict().get::<Dict<'_>>(RESOURCES).map_or(inherited, Resources::new);
+            forms.extend(called_forms(TypedIter::new(&instructions(&form)?), &resources)?);
+        }
+    }
+    Ok(())
+}
+
+fn instructions(stream: &Stream<'_>) -> Result<Vec<u8>, ComposeError> {
+    // Programs write an empty stream in many ways, not all of them valid.
+    if stream.raw_data().len() <= 8 && deflate_layers(stream) > 0 {
+        return Ok(Vec::new());
+    }
+    let is_corrupt = inflated_length(stream, MAX_STREAM_BYTES)
+        .is_err_and(|error| error.kind() != io::ErrorKind::UnexpectedEof);
+    match stream.decoded_data() {
+        Ok(data) if !is_corrupt => Ok(data.into_owned()),
+        _ => Err(bad_pdf("the contents of the page are corrupt")),
+    }
+}
+
+/// The forms that the instructions draw, each with the resources that it inherits.
+fn called_forms<'a>(
+    mut instructions: TypedIter<'_>,
+    resources: &Resources<'a>,
+) -> Result<Vec<(Stream<'a>, Resources<'a>)>, ComposeError> {
+    let (mut forms, mut seen) = (Vec::new(), HashSet::new());
+    while let Some(instruction) = instructions.next() {
+        let TypedInstruction::XObject(call) = instruction else { continue };
+        if !seen.insert(call.0.to_vec()) {
+            continue;
+        }
+        let has_size = |image: &Stream<'_>| {
+            [WIDTH, HEIGHT].iter().all(|side| image.dict().get::<u32>(side).is_some())
+        };
+        match resources.get_x_object(call.0) {
+            Some(form) if has_subtype(&form, FORM) => forms.push((form, resources.clone())),
+            Some(other) if !has_subtype(&other, IMAGE) || has_size(&other) => {}
+            _ => return Err(bad_pdf("an image or drawing on the page is missing")),
+        }
+    }
+    Ok(forms)
+}
+
+fn has_subtype(stream: &Stream<'_>, subtype: &[u8]) -> bool {
+    stream.dict().get::<Name<'_>>(SUBTYPE).as_deref() == Some(subtype)
+}
+
+/// Whether a form field has been filled in by a program that left drawing it to the viewer.
+pub(super) fn has_undrawn_field(page: &Page<'_>) -> bool {
+    let value = |field: &Dict<'_>| field.get::<object::String<'_>>(V).map(|text| text.len());
+    let annotations = page.raw().get::<Array<'_>>(ANNOTS);
+    annotations.iter().flat_map(Array::iter::<Dict<'_>>).any(|field| {
+        let length = value(&field).or_else(|| value(&field.get::<Dict<'_>>(PARENT)?));
+        length.is_some_and(|length| length > 0) && !field.contains_key(AP)
+    })
+}

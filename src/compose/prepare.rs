@@ -1,0 +1,146 @@
+//! Any raster becomes a fax page.
+
+use fast_image_resize::images::{Image, ImageRef};
+use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
+
+use super::fit::{FAX_WIDTH, Placement, SQUARE, Sheet, fax_resolution};
+use super::rescale::place;
+use super::{ComposeError, ComposeOptions, Mode, dither, threshold};
+use crate::page::{GreyPage, Raster, limits};
+use crate::{Orientation, Page, PageError, Resolution};
+
+/// Fits a raster to a fax page and makes it black and white. A fax page passes pixel for pixel,
+/// unless another resolution is asked for.
+pub(crate) fn prepare(raster: Raster, options: &ComposeOptions) -> Result<Page, ComposeError> {
+    match raster {
+        Raster::Grey(grey) if !options.exact && !is_black_and_white(&grey) => {
+            fit_grey(grey, options)
+        }
+        raster => {
+            let page = to_bilevel(raster, options)?;
+            Ok(if options.exact { relabel(page, options) } else { fit_bilevel(page, options)? })
+        }
+    }
+}
+
+/// Makes a raster black and white on its own pixel grid.
+pub(crate) fn to_bilevel(raster: Raster, options: &ComposeOptions) -> Result<Page, ComposeError> {
+    let grey = match raster {
+        Raster::Bilevel(page) => return Ok(page),
+        Raster::Grey(grey) => grey,
+    };
+    limits::check_size(grey.width, grey.height)?;
+    let packed = match (options.threshold, options.mode) {
+        (Some(level), _) => threshold::fixed(&grey, level),
+        _ if is_black_and_white(&grey) => threshold::fixed(&grey, u8::MAX),
+        (None, Mode::Text) => threshold::adaptive(&grey),
+        (None, Mode::Photo) => dither::diffuse(&grey),
+    };
+    Ok(Page::from_packed(grey.width, grey.height, grey.resolution.unwrap_or(SQUARE), packed)?)
+}
+
+/// Converts a page to the width and resolution that a far end can take, in true proportions and
+/// never cropped. A narrower page is centred.
+pub(crate) fn conform(page: &Page, width: u32, resolution: Resolution) -> Result<Page, PageError> {
+    let own = fax_resolution(page).unwrap_or(page.resolution());
+    place(page, Sheet::of_pixels(page.width(), page.height(), own).fit_upright(width, resolution))
+}
+
+/// Makes the page from a picture that has the placement's size, and is not yet turned.
+pub(super) fn finish(
+    mut grey: GreyPage,
+    placement: Placement,
+    options: &ComposeOptions,
+) -> Result<Page, ComposeError> {
+    grey.resolution = Some(placement.resolution);
+    let mut page = to_bilevel(Raster::Grey(grey), options)?;
+    if placement.turned {
+        page = page.oriented(Orientation::Anticlockwise)?;
+    }
+    Ok(place(&page, placement)?)
+}
+
+fn is_black_and_white(grey: &GreyPage) -> bool {
+    grey.pixels.iter().all(|&pixel| pixel == 0 || pixel == u8::MAX)
+}
+
+fn relabel(page: Page, options: &ComposeOptions) -> Page {
+    let untagged_fax = page.width() == FAX_WIDTH && page.resolution() == SQUARE;
+    let own = if untagged_fax { Resolution::FINE } else { page.resolution() };
+    page.with_resolution(options.resolution.unwrap_or(own))
+}
+
+fn fit_bilevel(mut page: Page, options: &ComposeOptions) -> Result<Page, PageError> {
+    if let Some(own) = fax_resolution(&page) {
+        return match options.resolution {
+            Some(wanted) if wanted != own => {
+                conform(&page, page.width() * wanted.x() / own.x(), wanted)
+            }
+            _ => Ok(page.with_resolution(own)),
+        };
+    }
+    let sheet = Sheet::of_pixels(page.width(), page.height(), credible(page.resolution()));
+    let placement = sheet.fit(options.resolution_or_fine());
+    if placement.turned {
+        page = page.oriented(Orientation::Anticlockwise)?;
+    }
+    place(&page, placement)
+}
+
+fn fit_grey(grey: GreyPage, options: &ComposeOptions) -> Result<Page, ComposeError> {
+    limits::check_size(grey.width, grey.height)?;
+    let sheet = Sheet::of_pixels(grey.width, grey.height, grey.resolution.map_or(SQUARE, credible));
+    let placement = sheet.fit(options.resolution_or_fine()).check_length()?;
+    finish(resize(grey, placement.unturned_size())?, placement, options)
+}
+
+/// Programs that know no resolution write 1 x 1 and the like, which would blow a stamp up to a page.
+fn credible(resolution: Resolution) -> Resolution {
+    if resolution.x().min(resolution.y()) < 36 { SQUARE } else { resolution }
+}
+
+fn resize(grey: GreyPage, (width, height): (u32, u32)) -> Result<GreyPage, ComposeError> {
+    let failed = |error: &dyn std::error::Error| ComposeError::BadPicture(error.to_string());
+    let source = ImageRef::new(grey.width, grey.height, &grey.pixels, PixelType::U8)
+        .map_err(|error| failed(&error))?;
+    let mut resized = Image::new(width, height, PixelType::U8);
+    // Lanczos is sharper, but its halos around print pass for brighter paper.
+    let filter = ResizeOptions::new().resize_alg(ResizeAlg::Convolution(FilterType::CatmullRom));
+    Resizer::new().resize(&source, &mut resized, &filter).map_err(|error| failed(&error))?;
+    Ok(GreyPage { width, height, pixels: resized.into_vec(), resolution: None })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Colour;
+
+    fn framed(width: u32, height: u32, resolution: Resolution) -> Page {
+        let mut page = Page::blank(width, height, resolution).unwrap();
+        for (x, y) in [(0, 0), (width - 1, 0), (0, height - 1), (width - 1, height - 1)] {
+            page.set_pixel(x, y, Colour::Black);
+        }
+        page
+    }
+
+    #[test]
+    fn an_a3_page_shrinks_whole_for_an_a4_machine_at_standard_resolution() {
+        let page = conform(&framed(2432, 1000, Resolution::FINE), 1728, Resolution::STANDARD);
+        assert_eq!(page, Ok(framed(1728, 355, Resolution::STANDARD)));
+    }
+
+    #[test]
+    fn a_page_that_already_conforms_is_unchanged() {
+        for width in [1728, 2048, 2432] {
+            let page = framed(width, 1001, Resolution::SUPERFINE);
+            assert_eq!(conform(&page, width, Resolution::SUPERFINE), Ok(page));
+        }
+    }
+
+    #[test]
+    fn a_narrow_page_is_centred_on_a_wide_one() {
+        let page = conform(&framed(1728, 9, Resolution::FINE), 2048, Resolution::FINE).unwrap();
+        assert_eq!((page.width(), page.height()), (2048, 9));
+        assert_eq!([page.pixel(160, 0), page.pixel(1887, 8)], [Colour::Black; 2]);
+    }
+}
