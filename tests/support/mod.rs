@@ -1,5 +1,7 @@
 //! What the test programs share.
 
+pub mod hayro;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -109,6 +111,22 @@ pub fn from_pbm(mut file: &[u8]) -> Vec<Page> {
 /// The pages of the raw PBM file at `path`.
 pub fn read_pbm(path: impl AsRef<Path>) -> Vec<Page> {
     from_pbm(&fs::read(path).unwrap())
+}
+
+/// A page whose rows are these runs, white first.
+pub fn page_of_runs<R: AsRef<[u32]>>(rows: &[R]) -> Page {
+    let width = rows[0].as_ref().iter().sum();
+    let mut page = Page::blank(width, rows.len() as u32, Resolution::FINE).unwrap();
+    for (y, runs) in (0..).zip(rows) {
+        let mut x = 0;
+        for (&run, colour) in
+            runs.as_ref().iter().zip([Colour::White, Colour::Black].into_iter().cycle())
+        {
+            (x..x + run).for_each(|x| page.set_pixel(x, y, colour));
+            x += run;
+        }
+    }
+    page
 }
 
 /// A fine page strewn with small black blocks, the same for the same seed.

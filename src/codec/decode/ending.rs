@@ -23,22 +23,20 @@ impl Walk {
         reader::eol_at(data, at + usize::from(tagged))
     }
 
-    /// As `eol_instead_of_row`, for two EOLs of which the first has one wrong bit.
-    fn damaged_eol_instead_of_row(&self, data: &[u8], at: Position) -> Option<Position> {
-        let tag = usize::from(self.rows.coding == Coding::Mr);
-        let wrong = (reader::window_at(data, at + tag) >> (63 - EOL_ZEROS) ^ 1).count_ones();
-        let next = at + tag + EOL_ZEROS + 1;
-        (wrong == 1 && self.eol_instead_of_row(data, next).is_some()).then_some(next)
+    /// As `eol_instead_of_row`, but one bit may be wrong if another EOL follows.
+    pub(super) fn any_eol_instead_of_row(&self, data: &[u8], at: Position) -> Option<Position> {
+        self.eol_instead_of_row(data, at).or_else(|| {
+            let end = at + usize::from(self.rows.coding == Coding::Mr) + EOL_ZEROS + 1;
+            let is_eol = reader::is_nearly_eol(data, end);
+            (is_eol && self.eol_instead_of_row(data, end).is_some()).then_some(end)
+        })
     }
 
     /// Reads a string of EOLs: RTC if there are enough of them and the page has begun.
     pub(super) fn read_eols(&mut self, input: Input, mut last: Position) -> Option<Finding> {
         let data = input.data;
         let (mut count, mut before_last) = (2, self.at);
-        while let Some(next) = self
-            .eol_instead_of_row(data, last)
-            .or_else(|| self.damaged_eol_instead_of_row(data, last))
-        {
+        while let Some(next) = self.any_eol_instead_of_row(data, last) {
             (count, before_last, last) = (count + 1, last, next);
         }
         let tag = usize::from(self.rows.coding == Coding::Mr);

@@ -44,6 +44,11 @@ pub fn eol_at(data: &[u8], at: Position) -> Option<Position> {
     next_one(data, at).filter(|one| one - at >= EOL_ZEROS).map(|one| one + 1)
 }
 
+/// Whether the bits that end here are an EOL but for one at most.
+pub fn is_nearly_eol(data: &[u8], end: Position) -> bool {
+    (window_at(data, end - EOL_ZEROS - 1) >> (63 - EOL_ZEROS) ^ 1).count_ones() <= 1
+}
+
 /// The first EOL from here on, from its first zero to its end.
 pub fn next_eol(data: &[u8], mut at: Position) -> Option<std::ops::Range<Position>> {
     while at < data.len() * 8 {

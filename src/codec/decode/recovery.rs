@@ -24,7 +24,7 @@ impl Walk {
             && let Some(next) = reader::eol_at(data, end)
         {
             return Some(self.row(data, at, end..next, false));
-        } else if let Some(eol) = self.eol_instead_of_row(data, at) {
+        } else if let Some(eol) = self.any_eol_instead_of_row(data, at) {
             return self.read_eols(input, eol);
         }
         // No guess looks past the second EOL from here.
@@ -81,7 +81,7 @@ impl Walk {
     }
 
     /// The end of an EOL in which, or in whose fill, one zero has turned to a one.
-    fn hidden_eol_at(&mut self, data: &[u8], at: Position) -> Option<Position> {
+    fn hidden_eol_at(&self, data: &[u8], at: Position) -> Option<Position> {
         let stray = reader::next_one(data, at)?;
         let last = reader::next_one(data, stray + 1)?;
         (last - at >= EOL_ZEROS).then_some(last + 1)
@@ -136,22 +136,51 @@ impl Walk {
 
     /// A one-dimensional row that ends at `eol` and follows something much like an EOL.
     fn row_after_a_hidden_eol(&mut self, data: &[u8], eol: &Gap) -> Option<Position> {
-        let wrong_bits = |start: Position| {
-            (reader::window_at(data, start - EOL_ZEROS - 1) >> (63 - EOL_ZEROS) ^ 1).count_ones()
-        };
-        let starts =
-            (self.at + EOL_ZEROS + 1..eol.start).rev().filter(|&start| wrong_bits(start) <= 1);
+        let starts = (self.at + EOL_ZEROS + 1..eol.start)
+            .rev()
+            .filter(|&start| reader::is_nearly_eol(data, start));
         starts.take(MOST_GUESSES).find(|&start| {
             self.rows.is_one_dimensional(data, start) && self.proven_row(data, start).is_some()
         })
     }
 
-    /// Whether the bad row and the one after it have between them the pixels of only one.
+    /// Whether the EOL after a bad row is forged: no row follows it, and either it is not of the
+    /// sender's making or the two parts have between them the pixels of only one row.
     fn is_one_split_row(&mut self, data: &[u8], first: &Gap, second: &Gap) -> bool {
         let width = self.rows.row.width;
-        let mut pixels =
-            |start| self.rows.try_read(data, start).map_or_else(|stop| stop.x, |_| width);
-        let both = pixels(self.at) + pixels(first.end);
-        self.has_begun && self.rows.coding == Coding::Mh && second.start > first.end && both < width
+        let mut pixels = |at| self.rows.try_read(data, at).map_or_else(|stop| stop.x, |_| width);
+        let is_short =
+            pixels(self.at) + pixels(first.end) < width && self.rows.coding == Coding::Mh;
+        self.has_begun
+            && second.start > first.end + 1
+            && (is_short
+                || self.canvas.rows() >= Habit::ROWS_TO_LEARN && self.habit.rules_out(first))
+            && self.proven_row(data, first.end).is_none()
+    }
+}
+
+/// How the sender spaces its EOLs.
+#[derive(Clone, Copy, Default)]
+pub struct Habit {
+    /// The bits of every amount of fill seen, together.
+    fills: usize,
+    /// Likewise of every EOL's end.
+    ends: Position,
+}
+
+impl Habit {
+    const ROWS_TO_LEARN: u32 = 8;
+
+    #[inline(always)]
+    pub fn learn(&mut self, gap: Gap) {
+        self.fills |= (gap.end - gap.start) ^ (EOL_ZEROS + 1);
+        self.ends |= gap.end;
+    }
+
+    /// `eol` starts at its first zero, which may belong to the code before it.
+    fn rules_out(self, eol: &Gap) -> bool {
+        const TRAILING_ZEROS: usize = 3;
+        self.fills == 0 && eol.len() > TRAILING_ZEROS + EOL_ZEROS + 1
+            || self.ends.is_multiple_of(8) && !eol.end.is_multiple_of(8)
     }
 }

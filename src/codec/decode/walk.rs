@@ -3,6 +3,7 @@
 use super::canvas::Canvas;
 use super::finding::Finding;
 use super::reader::{self, Position};
+use super::recovery::Habit;
 use super::rows::{self, Reading};
 use crate::codec::changes::Changes;
 use crate::codec::kernel::{Job, Kernel, Portable};
@@ -61,6 +62,7 @@ pub struct Walk {
     /// The start of the next row, after its EOL; or, once there is an ending, the end of the page.
     pub at: Position,
     pub ending: Option<Ending>,
+    pub habit: Habit,
     has_eols: bool,
     /// Whether a stream that needs no EOLs has shown that it has them.
     pub has_lone_eols: bool,
@@ -92,6 +94,7 @@ impl Job for Advance<'_> {
                 && !walk.is_suspect
             {
                 walk.keep_row(kernel)?;
+                walk.habit.learn(end..next);
                 walk.move_on(end, next);
                 continue;
             }
@@ -117,6 +120,7 @@ impl Walk {
             canvas,
             at: 0,
             ending: None,
+            habit: Habit::default(),
             has_eols: options.eols == Eols::Present && options.coding != Coding::Mmr,
             has_lone_eols: false,
             boundary_bits: options.alignment.bits(),

@@ -1,0 +1,71 @@
+//! Raw streams with nothing said about them.
+
+use faxwright::codec::*;
+use faxwright::{Page, Resolution};
+
+use crate::support::blotted_page;
+
+#[test]
+fn finds_the_coding_bit_order_and_width() {
+    for coding in [Coding::Mh, Coding::Mr, Coding::Mmr] {
+        for bit_order in [BitOrder::MsbFirst, BitOrder::LsbFirst] {
+            for width in [153, 1728, 2001, 2432] {
+                let page = blotted_page(width, 400, width.into());
+                let mut options = EncodeOptions::new(coding);
+                options.bit_order = bit_order;
+                let stream = encode(&page, &options);
+                let found = detect(&stream, &Hints::default()).unwrap();
+                assert_eq!(decode(&stream, &found.options).unwrap().page, page, "{options:?}");
+                assert_eq!(found.doubts, [], "{options:?}, {width}");
+            }
+        }
+    }
+}
+
+#[test]
+fn finds_rows_that_are_aligned_or_have_no_eols() {
+    let page = blotted_page(1728, 100, 3);
+    for (coding, alignment) in [
+        (Coding::Mmr, Alignment::Byte),
+        (Coding::Mh, Alignment::Byte),
+        (Coding::Mh, Alignment::None),
+    ] {
+        let mut options = EncodeOptions::new(coding);
+        (options.alignment, options.eols) = (alignment, Eols::Absent);
+        let stream = encode(&page, &options);
+        let found = detect(&stream, &Hints::default()).unwrap();
+        assert_eq!(decode(&stream, &found.options).unwrap().page, page, "{options:?}");
+    }
+}
+
+#[test]
+fn doubts_a_width_that_the_stream_never_states() {
+    let stream = encode(
+        &Page::blank(2048, 100, Resolution::FINE).unwrap(),
+        &EncodeOptions::new(Coding::Mmr),
+    );
+    let found = detect(&stream, &Hints::default()).unwrap();
+    assert_eq!(found.options.width, 1728);
+    assert!(found.doubts.contains(&Doubt::Width));
+}
+
+#[test]
+fn sees_past_a_ruined_start() {
+    let mut stream = encode(&blotted_page(1728, 2000, 5), &EncodeOptions::new(Coding::Mh));
+    fastrand::Rng::with_seed(1).fill(&mut stream[..17_000]);
+    let found = detect(&stream, &Hints::default()).unwrap().options;
+    assert_eq!((found.coding, found.width), (Coding::Mh, 1728));
+}
+
+#[test]
+fn refuses_random_bytes_and_endless_ones_or_zeros() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for length in [0, 1, 4, 16, 40, 100, 1000, 20_000].repeat(25) {
+        let mut junk = vec![0; length];
+        random.fill(&mut junk);
+        assert_eq!(detect(&junk, &Hints::default()), Err(DetectError::NotFax), "{length} bytes");
+    }
+    for byte in [0x00, 0xFF] {
+        assert_eq!(detect(&[byte; 300], &Hints::default()), Err(DetectError::NotFax));
+    }
+}
