@@ -35,6 +35,9 @@ impl Walk {
             None if input.is_whole => data,
             None => return None,
         };
+        if let Some(eol) = self.rest_of_an_eol(data) {
+            return self.read_eols(input, eol);
+        }
         let end = reading.ok().filter(|&end| end <= input.end());
         if let Some(end) = end {
             if let Some(next) = self.hidden_eol_at(data, end) {
@@ -78,6 +81,14 @@ impl Walk {
     fn proven_row(&mut self, data: &[u8], start: Position) -> Option<Gap> {
         let end = self.rows.try_read(data, start).ok()?;
         Some(end..reader::eol_at(data, end)?)
+    }
+
+    /// A stray one in the fill ends an EOL early, and leaves the true end to look like a row.
+    fn rest_of_an_eol(&self, data: &[u8]) -> Option<Position> {
+        let end = reader::next_one(data, self.at)? + 1;
+        let had_fill = self.at > self.gap_start + EOL_ZEROS + 1;
+        (had_fill && self.rows.coding == Coding::Mh && reader::eol_at(data, end).is_some())
+            .then_some(end)
     }
 
     /// The end of an EOL in which, or in whose fill, one zero has turned to a one.
