@@ -99,7 +99,7 @@ mod tests {
         let right_end = |name: &str| {
             let headed =
                 Header { name: name.repeat(300), ..Header::now() }.add_to(&page, 2, 3).unwrap();
-            headed.rows().flat_map(|row| row[196..].to_vec()).collect::<Vec<u8>>()
+            headed.rows().flat_map(|row| row[198..].to_vec()).collect::<Vec<u8>>()
         };
         assert!(right_end("W").iter().any(|&byte| byte != 0));
         assert_eq!(right_end("W"), right_end("x\n"));

@@ -123,7 +123,7 @@ mod tests {
     #[test]
     fn the_hard_edge_of_a_shadow_over_print_leaves_no_line() {
         assert_separates(|x, y| {
-            let light = if x + y > 250 { 80 } else { 240 };
+            let light = if x > 102 + y / 60 { 80 } else { 240 };
             (if is_stroke(x, y) { light / 5 } else { light }, is_stroke(x, y))
         });
     }
