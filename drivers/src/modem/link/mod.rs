@@ -8,5 +8,5 @@ mod software;
 
 pub use attached::{Attached, attached};
 pub use error::OpenError;
-pub use serial::{FlowControl, SerialPort, SerialSettings};
+pub use serial::{SerialPort, SerialSettings};
 pub use software::{SoftwareLine, SoftwarePort, software_pair};

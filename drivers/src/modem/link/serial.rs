@@ -17,24 +17,12 @@ use serialport::{SerialPort as _, TTYPort};
 
 use super::OpenError;
 use super::lock::{self, Lock, Taken};
-use crate::modem::{Port, Traffic};
+use crate::modem::{FlowControl, Port, Traffic};
 
 /// How long DTR stays low, and how long the modem then gets to come round.
 const DTR_PULSE: Duration = Duration::from_millis(300);
 /// How long a last command may take to leave when the port closes.
 const LAST_WORDS: Duration = Duration::from_millis(500);
-
-/// How a modem makes its host wait.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum FlowControl {
-    /// It cannot.
-    None,
-    /// With XOFF and XON, which count only while a page is being sent.
-    #[default]
-    Software,
-    /// With the CTS wire.
-    Hardware,
-}
 
 /// The host's side of a serial line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -223,7 +211,8 @@ mod tests {
 
     /// The modem's end of a pseudo-terminal, and the name of the host's.
     fn terminal() -> (File, PathBuf) {
-        let modem = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        let modem =
+            pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         pty::grantpt(&modem).unwrap();
         pty::unlockpt(&modem).unwrap();
         let name = pty::ptsname(&modem, Vec::new()).unwrap().into_string().unwrap();

@@ -106,10 +106,15 @@ impl SoftwarePort {
         self.line.clone()
     }
 
-    /// Whether the modem can do nothing until its host speaks. A host that lives in real time
-    /// should be given a moment then, before the clock moves on.
+    /// Whether the modem is in a call, and can do nothing until its host speaks. For a host that
+    /// lives in real time, the clock should stand still meanwhile.
     pub fn awaits_host(&self) -> bool {
         self.line.world().ends[self.end].modem.awaits_host()
+    }
+
+    /// Whether the modem is in a call.
+    pub fn is_off_hook(&self) -> bool {
+        self.line.world().ends[self.end].modem.is_off_hook()
     }
 
     /// Whichever host is the last to wait turns the clock, until one of them has cause to run.

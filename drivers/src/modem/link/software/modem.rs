@@ -77,7 +77,8 @@ impl Modem {
     }
 
     pub(super) fn awaits_host(&self) -> bool {
-        matches!(self.state, State::Commands | State::Sending(_)) && self.has_room()
+        let is_hosts_turn = matches!(self.state, State::Commands | State::Sending(_));
+        self.is_off_hook && is_hosts_turn && self.has_room()
     }
 
     /// Hands bytes to the host, and returns how many.
