@@ -14,6 +14,9 @@ const CONTROL_TIMEOUT: Duration = Duration::from_secs(5);
 const CLASS_QUERY: u8 = 0xA1;
 const GET_DEVICE_ID: u8 = 0;
 const GET_PORT_STATUS: u8 = 1;
+const SOFT_RESET: u8 = 2;
+/// Host to device, class request: for an interface, and for "other" as printer class 1.0 had it.
+const CLASS_COMMANDS: [u8; 2] = [0x21, 0x23];
 
 /// An alternate setting of an interface, with its bulk endpoints.
 #[derive(Clone, Copy, Debug)]
@@ -79,6 +82,16 @@ impl Interface {
             Ok(0) | Err(rusb::Error::Pipe | rusb::Error::Timeout) => Ok(None),
             Ok(_) => Ok(Some(reply[0])),
             Err(error) => Err(self.failed(error)),
+        }
+    }
+
+    /// Asks a printer to empty its buffers. Many ignore this, so a failure is not reported.
+    pub fn soft_reset(&self) {
+        let index = self.setting.number.into();
+        for kind in CLASS_COMMANDS {
+            if self.handle.write_control(kind, SOFT_RESET, 0, index, &[], CONTROL_TIMEOUT).is_ok() {
+                break;
+            }
         }
     }
 

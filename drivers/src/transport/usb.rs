@@ -52,6 +52,11 @@ impl UsbDevice {
         &self.description
     }
 
+    /// The number of its bus, and its address there.
+    pub(crate) fn place(&self) -> (u8, u8) {
+        (self.device.bus_number(), self.device.address())
+    }
+
     /// Whether it has IPP over USB (class 7/1/4), for [`Client::usb`](super::Client::usb).
     pub fn speaks_http(&self) -> bool {
         self.http.is_some()

@@ -1,0 +1,152 @@
+//! eSCL (AirScan), over any HTTP transport.
+
+mod capabilities;
+mod job;
+mod status;
+mod xml;
+
+use std::time::{Duration, Instant};
+
+pub use capabilities::Capabilities;
+pub use status::Status;
+
+use self::capabilities::Ticket;
+use self::job::EsclJob;
+use self::status::Feeder;
+use super::{Job, Scanner, ScannerError, Settings, Source, Trouble};
+use crate::Stop;
+use crate::transport::{Client, Fault, Request, Response};
+
+const RETRY_PAUSE: Duration = Duration::from_secs(1);
+
+pub(super) struct Escl {
+    client: Client,
+    root: String,
+    capabilities: Capabilities,
+    /// The longest silence before an image. The other waits are fractions of it.
+    patience: Duration,
+    stop: Stop,
+}
+
+impl Escl {
+    pub fn open(
+        mut client: Client,
+        root: &str,
+        patience: Duration,
+        stop: &Stop,
+    ) -> Result<Self, ScannerError> {
+        let path = format!("{root}/ScannerCapabilities");
+        // A device that is starting up says 503 for a long time.
+        let response =
+            client.send_when_ready(brief(Request::get(&path), patience), patience, stop)?;
+        let capabilities = match response.status {
+            200 => Capabilities::parse(&response.body).map_err(Trouble::BadReply),
+            503 => Err(Trouble::Busy),
+            status @ (401 | 403) => Err(Trouble::Refused(status)),
+            status => Err(Trouble::NotEscl(status)),
+        };
+        let capabilities = capabilities.map_err(|trouble| trouble.on(client.name()))?;
+        Ok(Self { client, root: root.into(), capabilities, patience, stop: stop.clone() })
+    }
+
+    /// A scanner that answers without a usable status can still scan.
+    fn status(&mut self, job: &str) -> Result<Status, ScannerError> {
+        let path = format!("{}/ScannerStatus", self.root);
+        let response = self.client.send(brief(Request::get(&path), self.patience), &self.stop)?;
+        Ok(Status::parse(&response.body, job).unwrap_or_default())
+    }
+
+    /// Returns the new job's path. The feeder's state is too unreliable to go by beforehand, so it
+    /// only explains a refusal.
+    fn create_job(&mut self, ticket: &Ticket) -> Result<String, ScannerError> {
+        let (start, mut host) = (Instant::now(), None);
+        loop {
+            let response = self.post_job(ticket, host)?;
+            if (200..300).contains(&response.status) {
+                return self.job_path(response);
+            }
+            let status = self.status("")?;
+            let uses_feeder = ticket.source != Source::Flatbed;
+            let trouble = match (response.status, status.obstacle().filter(|_| uses_feeder)) {
+                // Some HP models take a job only from what they believe is a local program.
+                (400..500, _) if host.is_none() && response.status != 409 => {
+                    host = Some("localhost");
+                    continue;
+                }
+                (code @ (401 | 403), _) => Trouble::Refused(code),
+                (_, Some(obstacle)) => obstacle,
+                _ if uses_feeder && status.feeder == Feeder::Empty && !status.is_busy => {
+                    Trouble::FeederEmpty
+                }
+                (503, _) if start.elapsed() < self.patience / 6 => {
+                    self.stop.wait(RETRY_PAUSE);
+                    continue;
+                }
+                (code, _) if code == 503 || status.is_busy => Trouble::Busy,
+                (code, _) => status.obstacle().unwrap_or(Trouble::Refused(code)),
+            };
+            return Err(self.failed(trouble));
+        }
+    }
+
+    fn post_job(&mut self, ticket: &Ticket, host: Option<&str>) -> Result<Response, ScannerError> {
+        if self.stop.is_requested() {
+            return Err(Fault::Stopped.on(self.client.name()).into());
+        }
+        let (path, xml) = (format!("{}/ScanJobs", self.root), ticket.to_xml());
+        let mut request = brief(Request::post(&path, "text/xml", xml.as_bytes()), self.patience);
+        request.host = host;
+        // This runs to its end even after a stop: a job whose path we missed cannot be cancelled.
+        Ok(self.client.send(request, &Stop::default())?)
+    }
+
+    fn job_path(&self, response: Response) -> Result<String, ScannerError> {
+        match response.location.as_deref().map(|path| path.trim_end_matches('/')) {
+            Some(path) if path.starts_with('/') => Ok(path.into()),
+            Some(path) => Ok(format!("{}/{path}", self.root)),
+            None => Err(self.failed(Trouble::BadReply("it gives the job no address".into()))),
+        }
+    }
+
+    fn failed(&self, trouble: Trouble) -> ScannerError {
+        trouble.on(self.client.name())
+    }
+}
+
+/// A request that moves no paper, and so deserves less patience.
+fn brief(mut request: Request, patience: Duration) -> Request {
+    request.patience = request.patience.min(patience);
+    request
+}
+
+impl Scanner for Escl {
+    fn model(&self) -> &str {
+        &self.capabilities.model
+    }
+
+    fn sources(&self) -> Vec<Source> {
+        self.capabilities.sources()
+    }
+
+    fn likely_source(&mut self) -> Source {
+        let sources = self.sources();
+        // A jammed feeder has paper in it too, and the glass would give a blank page.
+        let has_paper = |status: Status| matches!(status.feeder, Feeder::Loaded | Feeder::Jammed);
+        let uses_feeder = !sources.contains(&Source::Flatbed)
+            || sources.contains(&Source::Feeder) && self.status("").is_ok_and(has_paper);
+        if uses_feeder { Source::Feeder } else { Source::Flatbed }
+    }
+
+    fn check(&mut self) -> Result<(), ScannerError> {
+        let status = self.status("")?;
+        let trouble = status.obstacle().or(status.is_busy.then_some(Trouble::Busy));
+        trouble.map_or(Ok(()), |trouble| Err(self.failed(trouble)))
+    }
+
+    fn start(&mut self, settings: Settings) -> Result<Box<dyn Job + '_>, ScannerError> {
+        let missing = || self.failed(Trouble::NoSource(settings.source, self.sources()));
+        let ticket = self.capabilities.ticket(settings).ok_or_else(missing)?;
+        let path = self.create_job(&ticket)?;
+        Ok(Box::new(EsclJob::new(self, ticket, path)))
+    }
+}

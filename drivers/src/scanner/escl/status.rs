@@ -1,0 +1,70 @@
+//! What an eSCL scanner says of itself, its feeder and its jobs.
+
+use super::xml::Element;
+use crate::scanner::Trouble;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Feeder {
+    #[default]
+    Unknown,
+    Loaded,
+    Empty,
+    Jammed,
+    Open,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum JobState {
+    #[default]
+    Unknown,
+    Active,
+    Completed,
+    Aborted,
+    Cancelled,
+}
+
+/// A scanner's `ScannerStatus`. The default stands for one that could not be had.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Status {
+    pub(super) is_busy: bool,
+    pub(super) feeder: Feeder,
+    pub(super) job: JobState,
+}
+
+impl Status {
+    /// Reads the document, with the state of the job at the path `job`.
+    pub fn parse(xml: &[u8], job: &str) -> Result<Self, String> {
+        let root = Element::parse(xml, "ScannerStatus")?;
+        let feeder = match root.text_of("AdfState").trim_start_matches("ScannerAdf") {
+            "Loaded" => Feeder::Loaded,
+            "Empty" => Feeder::Empty,
+            "Jam" | "Mispick" | "MultipickDetected" => Feeder::Jammed,
+            "DoorOpen" | "HatchOpen" => Feeder::Open,
+            _ => Feeder::Unknown,
+        };
+        let is_ours = |info: &&Element| last_segment(info.text_of("JobUri")) == last_segment(job);
+        let ours = root.all("JobInfo").into_iter().find(is_ours);
+        let job = ours.map_or(JobState::Unknown, |info| match info.text_of("JobState") {
+            "Aborted" => JobState::Aborted,
+            "Canceled" => JobState::Cancelled,
+            _ if info.number("ImagesToTransfer").is_some_and(|left| left > 0) => JobState::Active,
+            "Pending" | "Processing" => JobState::Active,
+            "Completed" => JobState::Completed,
+            _ => JobState::Unknown,
+        });
+        Ok(Self { is_busy: matches!(root.text_of("State"), "Processing" | "Testing"), feeder, job })
+    }
+
+    /// What keeps the feeder from working, however much paper it holds.
+    pub(super) fn obstacle(self) -> Option<Trouble> {
+        match self.feeder {
+            Feeder::Jammed => Some(Trouble::Jam),
+            Feeder::Open => Some(Trouble::CoverOpen),
+            _ => None,
+        }
+    }
+}
+
+fn last_segment(path: &str) -> Option<&str> {
+    path.trim_end_matches('/').rsplit('/').next()
+}
