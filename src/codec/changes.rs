@@ -1,6 +1,6 @@
 //! A row as its changing elements: the one form that every T.4 and T.6 coder works on.
 
-use super::kernel::{self, Kernel, Portable};
+use super::kernel::{self, Kernel};
 
 /// The places where a row changes colour, rising and all less than its width. A row starts white,
 /// so the first change is to black.
@@ -63,8 +63,9 @@ impl Changes {
 }
 
 /// The lengths of a packed row's runs, white first. Only the first can be 0.
+#[cfg(feature = "station")]
 pub(crate) fn runs(row: &[u8], width: u32) -> impl Iterator<Item = u32> + use<> {
     let mut changes = Changes::new(width);
-    changes.find(Portable, row);
+    changes.find(kernel::Portable, row);
     (0..changes.end).map(move |slot| u32::from(changes.slots[slot + 1] - changes.slots[slot]))
 }

@@ -2,17 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::entries::{Code, Mode, ModeEntry, PackedCode, RunEntry, Stride};
+use crate::entries::{Code, Mode, ModeEntry, RunEntry, Stride};
 use crate::list::List;
 
 pub fn source(list: &List) -> String {
     let by_colour = |table: &dyn Fn(usize) -> String| array((0..2).map(table));
     let verticals = (-3..=3).map(|offset: i8| format!("{:?}", list.modes[&offset.to_string()]));
     let mut items = vec![
-        format!(
-            "const RUN_CODES: [[PackedCode; 2624]; 2] = {}",
-            by_colour(&|c| codes(&list.runs[c]))
-        ),
+        format!("const RUN_CODES: [[Code; 2624]; 2] = {}", by_colour(&|c| codes(&list.runs[c]))),
         format!("const RUNS: [[RunEntry; 1024]; 2] = {}", by_colour(&|c| runs(&list.runs[c]))),
         format!("const STRIDES: [[Stride; 4096]; 2] = {}", by_colour(&|c| strides(list, c))),
         format!("const MODES: [ModeEntry; 128] = {}", modes(list)),
@@ -42,7 +39,7 @@ fn codes(set: &BTreeMap<u32, Code>) -> String {
         let last = set[&(run % 64)];
         let first = if run < 64 { Code { bits: 0, len: 0 } } else { set[&(run - run % 64)] };
         let both = Code { bits: first.bits << last.len | last.bits, len: first.len + last.len };
-        format!("{:?}", PackedCode::new(both))
+        format!("{both:?}")
     }))
 }
 
@@ -63,14 +60,16 @@ fn strides(list: &List, colour: usize) -> String {
             && let Some((&run, code)) = first_code(&list.runs[(colour + runs) % 2], window << bits)
             && bits + code.len <= Stride::BITS
             && pixels[runs] + run > 0
+            && (runs > 0 || run >= 64 || pixels[0] + run <= u8::MAX.into())
         {
             bits += code.len;
             pixels[runs] += run;
             runs += usize::from(run < 64);
         }
-        let stride = Stride::new(bits, pixels, runs as u32, (colour + runs) % 2 == 1);
-        assert_eq!(stride.pixels(), pixels, "the runs overflow their entry");
-        format!("{stride:?}")
+        let total = pixels[0] + pixels[1];
+        assert!(total < Stride::NONE.pixels(), "the runs overflow their entry");
+        let stride = Stride::new(bits, runs, pixels[0] as u8, total, (colour + runs) % 2);
+        format!("{:?}", if bits == 0 { Stride::NONE } else { stride })
     }))
 }
 

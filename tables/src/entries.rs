@@ -17,23 +17,6 @@ impl Code {
     }
 }
 
-/// A [`Code`] of up to 26 bits in one word. The length lies lowest, where a shift finds it unmasked.
-#[derive(Clone, Copy, Debug)]
-pub struct PackedCode(pub(crate) u32);
-
-impl PackedCode {
-    /// Packs a code.
-    pub const fn new(code: Code) -> Self {
-        Self(code.bits << 6 | code.len)
-    }
-
-    /// Unpacks it.
-    #[inline(always)]
-    pub const fn code(self) -> Code {
-        Code { bits: self.0 >> 6, len: self.0 & 63 }
-    }
-}
-
 /// The run code that a window of the stream opens with.
 #[derive(Clone, Copy, Debug)]
 pub struct RunEntry(pub(crate) u16);
@@ -70,40 +53,57 @@ impl RunEntry {
 
 /// All the run codes that lie whole in a window of [`Stride::BITS`] bits, up to the end of the
 /// second run. It leaves out empty runs, so the changes that it gives always move on.
+///
+/// The fields are packed so that each takes one instruction to reach.
 #[derive(Clone, Copy, Debug)]
-pub struct Stride(pub(crate) u32);
+#[repr(align(4))]
+pub struct Stride(pub(crate) u8, pub(crate) u8, pub(crate) u16);
 
 impl Stride {
     /// The bits of the stream that choose an entry.
     pub const BITS: u32 = 12;
+    /// The entry for a window that must be read a code at a time. No other has as many pixels.
+    pub const NONE: Self = Self::new(0, 0, 0, 0xFFF, 0);
 
-    /// An entry; a `bits` of 0 means that the window must be read a code at a time.
-    pub const fn new(bits: u32, pixels: [u32; 2], runs: u32, next_is_black: bool) -> Self {
-        Self(bits | runs << 6 | (next_is_black as u32) << 8 | pixels[1] << 9 | pixels[0] << 20)
+    /// An entry, from what its methods return.
+    pub const fn new(
+        bits: u32,
+        runs: usize,
+        first_run: u8,
+        pixels: u32,
+        next_colour: usize,
+    ) -> Self {
+        Self(bits as u8 | (runs as u8) << 6, first_run, pixels as u16 | (next_colour as u16) << 14)
     }
 
-    /// The length of the codes together.
+    /// The length of the codes together, plus a multiple of 64 that a shift ignores.
     #[inline(always)]
-    pub const fn bits(self) -> u32 {
-        self.0 & 63
+    pub const fn bits_modulo_64(self) -> u32 {
+        self.0 as u32
     }
 
     /// How many runs end: 0, 1 or 2.
     #[inline(always)]
     pub const fn runs(self) -> usize {
-        (self.0 >> 6 & 3) as usize
+        self.0 as usize >> 6
+    }
+
+    /// The pixels up to the end of the first run, if one ends.
+    #[inline(always)]
+    pub const fn first_run(self) -> u32 {
+        self.1 as u32
+    }
+
+    /// The pixels of all the codes.
+    #[inline(always)]
+    pub const fn pixels(self) -> u32 {
+        self.2 as u32 & 0xFFF
     }
 
     /// The colour of the code that follows: 0 for white, 1 for black.
     #[inline(always)]
     pub const fn next_colour(self) -> usize {
-        (self.0 >> 8 & 1) as usize
-    }
-
-    /// The pixels of the first colour, and those of the other.
-    #[inline(always)]
-    pub const fn pixels(self) -> [u32; 2] {
-        [self.0 >> 20, self.0 >> 9 & 0x7FF]
+        self.2 as usize >> 14 & 1
     }
 }
 

@@ -6,12 +6,12 @@
 mod entries;
 
 mod generated {
-    #![allow(clippy::large_const_arrays)] // Each is used once, to fill a static.
+    #![allow(clippy::large_const_arrays)] // Each is used once, behind a reference.
     use crate::entries::*;
     include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 }
 
-pub use entries::{Code, Mode, ModeEntry, PackedCode, RunEntry, Stride};
+pub use entries::{Code, Mode, ModeEntry, RunEntry, Stride};
 
 /// The end of a line: eleven zeros and a one.
 pub const EOL: Code = generated::EOL;
@@ -26,14 +26,16 @@ pub const UNCOMPRESSED_1D: Code = generated::UNCOMPRESSED_1D;
 /// The way into uncompressed mode from a two-dimensional row.
 pub const UNCOMPRESSED_2D: Code = generated::UNCOMPRESSED_2D;
 
+// References and not statics: another crate would fetch a static's address anew in every loop.
+
 /// For each run that needs one make-up code at most, its codes joined.
-pub static RUN_CODES: [[PackedCode; 2624]; 2] = generated::RUN_CODES;
+pub const RUN_CODES: &[[Code; 2624]; 2] = &generated::RUN_CODES;
 /// Reads one run code, at [`RunEntry::index`].
-pub static RUNS: [[RunEntry; RunEntry::COUNT]; 2] = generated::RUNS;
+pub const RUNS: &[[RunEntry; RunEntry::COUNT]; 2] = &generated::RUNS;
 /// Reads several run codes at once.
-pub static STRIDES: [[Stride; 1 << Stride::BITS]; 2] = generated::STRIDES;
+pub const STRIDES: &[[Stride; 1 << Stride::BITS]; 2] = &generated::STRIDES;
 /// Reads one mode code.
-pub static MODES: [ModeEntry; 1 << ModeEntry::BITS] = generated::MODES;
+pub const MODES: &[ModeEntry; 1 << ModeEntry::BITS] = &generated::MODES;
 
 /// The colour of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +49,7 @@ pub enum Colour {
 /// The code words of a run of any length, each with the pixels that it stands for.
 pub fn run_codes(colour: Colour, run: u32) -> impl Iterator<Item = (u32, Code)> {
     const LONGEST_MAKE_UP: u32 = 2560;
-    let joined = move |run: u32| RUN_CODES[colour as usize][run as usize].code();
+    let joined = move |run: u32| RUN_CODES[colour as usize][run as usize];
     let mut left = Some(run);
     std::iter::from_fn(move || {
         let run = left?;

@@ -14,6 +14,8 @@ fn word_at(data: &[u8], byte: usize) -> u64 {
         word[..rest.len()].copy_from_slice(rest);
         u64::from_be_bytes(word)
     }
+    // No position is that great, but saying so spares the sum a test for overflow.
+    let byte = byte & usize::MAX >> 1;
     match data.get(byte..byte + 8).and_then(<[u8]>::first_chunk) {
         Some(&bytes) => u64::from_be_bytes(bytes),
         None => near_the_end(data, byte),
@@ -70,6 +72,7 @@ pub struct BitReader<'a> {
     data: &'a [u8],
     next_byte: usize,
     window: u64,
+    /// The bits of `window` that count, modulo 64.
     held: u32,
 }
 
@@ -83,6 +86,7 @@ impl<'a> BitReader<'a> {
     /// Afterwards 56 bits can be skipped.
     #[inline(always)]
     pub fn refill(&mut self) {
+        self.held %= 64;
         self.window |= word_at(self.data, self.next_byte) >> self.held;
         self.next_byte += (63 - self.held as usize) / 8;
         self.held |= 56;
@@ -93,14 +97,15 @@ impl<'a> BitReader<'a> {
         self.window
     }
 
+    /// Skips `bits` modulo 64.
     #[inline(always)]
     pub fn skip(&mut self, bits: u32) {
-        self.window <<= bits;
-        self.held -= bits;
+        self.window = self.window.wrapping_shl(bits);
+        self.held = self.held.wrapping_sub(bits);
     }
 
     #[inline(always)]
     pub fn position(&self) -> Position {
-        self.next_byte * 8 - self.held as usize
+        self.next_byte * 8 - self.held as usize % 64
     }
 }

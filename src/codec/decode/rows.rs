@@ -38,25 +38,27 @@ fn run_end(reader: &mut BitReader, colour: usize, mut x: u32) -> Option<u32> {
 #[inline(always)]
 fn stride(reader: &mut BitReader, row: &mut Changes, mut x: u32) -> u32 {
     let (mut table, mut end, width) = (&STRIDES[row.colour()], row.end, row.width);
-    let slots = &mut *row.slots;
-    'row: loop {
+    let all_slots = &mut *row.slots;
+    loop {
         reader.refill();
+        // One test then catches both the edge of the row and an entry that is none.
+        let limit = width.min(x + Stride::NONE.pixels());
+        let (slots, mut used) = (&mut all_slots[end..][..16], 0);
         for _ in 0..56 / Stride::BITS {
-            let entry = table[(reader.window() >> (64 - Stride::BITS)) as usize];
-            let [first, second] = entry.pixels();
-            if x + first + second >= width || entry.bits() == 0 {
-                break 'row;
+            let entry = &table[(reader.window() >> (64 - Stride::BITS)) as usize];
+            if x + entry.pixels() >= limit {
+                row.end = end + used;
+                return x;
             }
-            reader.skip(entry.bits());
+            reader.skip(entry.bits_modulo_64());
             table = &STRIDES[entry.next_colour()];
-            slots[end + 1] = (x + first + second) as u16;
-            slots[end] = (x + first) as u16;
-            x += first + second;
-            end += entry.runs();
+            slots[used] = (x + entry.first_run()) as u16;
+            x += entry.pixels();
+            slots[used + 1] = x as u16;
+            used += entry.runs();
         }
+        end += used;
     }
-    row.end = end;
-    x
 }
 
 /// Runs of white and black in turn (T.4 clause 4.1).
@@ -92,51 +94,38 @@ pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Cha
     let (mut a0, mut b) = (0, 1);
     row.end = 1;
     loop {
+        let entry = verticals(&mut reader, row, above, &mut a0, &mut b);
+        reader.skip(entry.bits.into());
         reader.refill();
-        let ModeEntry { mode, bits, offset } =
-            MODES[(reader.window() >> (64 - ModeEntry::BITS)) as usize];
-        reader.skip(bits.into());
-        if mode == Mode::Vertical {
-            let a1 = u32::from(above[b]).wrapping_add_signed(offset.into());
-            if a0 < a1 && a1 < width {
-                row.slots[row.end] = a1 as u16;
-                row.end += 1;
-            } else if a1 == width {
-                break;
-            } else if a1 == a0 {
-                row.push(a1);
-            } else {
-                return Err(Stop { at: reader.position(), x: a0 });
-            }
-            a0 = a1;
-            if u32::from(above[b - 1]) > a0 {
-                std::hint::cold_path();
-                b -= 1;
-                continue;
-            }
-            b += 1;
+        let stop = |reader: BitReader| Stop { at: reader.position(), x: a0 };
+        if entry.mode == Mode::Horizontal {
+            let colour = row.colour();
+            let a1 = run_end(&mut reader, colour, a0).ok_or_else(|| stop(reader))?;
+            let a2 = run_end(&mut reader, colour ^ 1, a1).filter(|&a2| a2 <= width);
+            a0 = a2.ok_or_else(|| stop(reader))?;
+            row.push(a1);
+            row.push(a0);
+        } else if entry.mode == Mode::Pass {
+            (a0, b) = (above[b + 1].into(), b + 2);
         } else {
-            let stop = |reader: BitReader| Stop { at: reader.position(), x: a0 };
-            if mode == Mode::Horizontal {
-                let colour = row.colour();
-                let a1 = run_end(&mut reader, colour, a0).ok_or_else(|| stop(reader))?;
-                let a2 = run_end(&mut reader, colour ^ 1, a1).filter(|&a2| a2 <= width);
-                a0 = a2.ok_or_else(|| stop(reader))?;
+            let a1 = u32::from(above[b]).wrapping_add_signed(entry.offset.into());
+            if entry.bits != 0 && a1 == width {
+                break;
+            }
+            std::hint::cold_path();
+            if entry.mode == Mode::Vertical && a1 == a0 {
                 row.push(a1);
-                row.push(a0);
-            } else if mode == Mode::Pass {
-                (a0, b) = (above[b + 1].into(), b + 2);
-            } else if UNCOMPRESSED_2D.opens(reader.window()) {
+            } else if entry.mode == Mode::Other && UNCOMPRESSED_2D.opens(reader.window()) {
                 let mut after = reader.position() + UNCOMPRESSED_2D.len as usize;
                 (after, a0) = uncompressed::read(data, after, row, a0)?;
                 reader = BitReader::new(data, after);
-                b -= (b ^ row.end) & 1;
             } else {
                 return Err(stop(reader));
             }
-            if a0 >= width {
-                break;
-            }
+            b -= (b ^ row.end) & 1;
+        }
+        if a0 >= width {
+            break;
         }
         while u32::from(above[b]) <= a0 {
             b += 2;
@@ -144,4 +133,41 @@ pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Cha
     }
     row.close();
     Ok(reader.position())
+}
+
+/// Reads vertical modes for as long as each moves on within the row, and returns the first code
+/// that does not, unread.
+#[inline(always)]
+fn verticals(
+    reader: &mut BitReader,
+    row: &mut Changes,
+    above: &[u16],
+    a0: &mut u32,
+    b: &mut usize,
+) -> ModeEntry {
+    let (mut end, width, slots) = (row.end, row.width, &mut *row.slots);
+    loop {
+        reader.refill();
+        for _ in 0..56 / ModeEntry::BITS {
+            let entry = MODES[(reader.window() >> (64 - ModeEntry::BITS)) as usize];
+            let a1 = u32::from(above[*b]).wrapping_add_signed(entry.offset.into());
+            if entry.mode != Mode::Vertical || a1 <= *a0 || a1 >= width {
+                row.end = end;
+                return entry;
+            }
+            reader.skip(entry.bits.into());
+            slots[end] = a1 as u16;
+            (end, *a0) = (end + 1, a1);
+            if u32::from(above[*b - 1]) > a1 {
+                std::hint::cold_path();
+                *b -= 1;
+                continue;
+            }
+            *b += 1;
+            while u32::from(above[*b]) <= a1 {
+                std::hint::cold_path();
+                *b += 2;
+            }
+        }
+    }
 }

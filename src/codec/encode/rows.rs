@@ -2,7 +2,7 @@
 
 use faxwright_tables::{HORIZONTAL, PASS, RUN_CODES, VERTICAL};
 
-use super::writer::BitWriter;
+use super::writer::{BitWriter, CAPACITY};
 use crate::codec::changes::Changes;
 
 const WHITE: usize = 0;
@@ -19,24 +19,40 @@ fn take_run(writer: &mut BitWriter, colour: usize, mut run: usize) {
     let codes = &RUN_CODES[colour];
     while run >= codes.len() {
         std::hint::cold_path();
-        let (mut make_up, empty) = (codes[LONGEST_MAKE_UP].code(), codes[0].code());
+        let (mut make_up, empty) = (codes[LONGEST_MAKE_UP], codes[0]);
         (make_up.bits, make_up.len) = (make_up.bits >> empty.len, make_up.len - empty.len);
         writer.put(make_up);
         run -= LONGEST_MAKE_UP;
     }
-    writer.take(codes[run].code());
+    writer.take(codes[run]);
 }
 
 /// Runs of white and black in turn (T.4 clause 4.1).
 #[inline(always)]
 pub fn one_dimensional(writer: &mut BitWriter, row: &Changes) {
-    let mut x = 0;
-    for run in row.black_runs() {
-        let [start, end] = run.map(usize::from);
+    let ([white, black], mut x) = (RUN_CODES, 0);
+    let mut runs = row.black_runs();
+    while let Some((&[start, end], rest)) = runs.split_first() {
+        let (start, end) = (usize::from(start), usize::from(end));
         take_run(writer, WHITE, start - x);
         take_run(writer, WHITE ^ 1, end - start);
         writer.flush();
-        x = end;
+        (x, runs) = (end, rest);
+        // Four runs nearly always fit in one flush.
+        while let Some((&[first, second], rest)) = runs.split_first_chunk() {
+            let [x1, x2, x3, x4] = [first[0], first[1], second[0], second[1]].map(usize::from);
+            let (Some(a), Some(b), Some(c), Some(d)) =
+                (white.get(x1 - x), black.get(x2 - x1), white.get(x3 - x2), black.get(x4 - x3))
+            else {
+                break;
+            };
+            if a.len + b.len + c.len + d.len > CAPACITY {
+                break;
+            }
+            [a, b, c, d].into_iter().for_each(|&code| writer.take(code));
+            writer.flush();
+            (x, runs) = (x4, rest);
+        }
     }
     if x < row.width as usize {
         take_run(writer, WHITE, row.width as usize - x);

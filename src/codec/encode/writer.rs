@@ -2,10 +2,16 @@
 
 use faxwright_tables::Code;
 
-/// Writes eight bytes at every step and keeps those that are full, so it never asks whether to.
+/// The most bits that may be taken between two flushes.
+pub const CAPACITY: u32 = 56;
+
+/// Writes eight bytes at every flush and keeps those that are full, so it never asks whether to.
 pub struct BitWriter<'a> {
-    bytes: &'a mut [u8],
-    cursor: Cursor,
+    /// From the first byte that is not yet full.
+    rest: &'a mut [u8],
+    length: usize,
+    latest: u64,
+    pending: u32,
 }
 
 /// Where a writer has got to, kept while its buffer grows.
@@ -21,33 +27,38 @@ impl<'a> BitWriter<'a> {
     /// `bytes` must have eight to spare beyond all that will be written.
     #[inline(always)]
     pub fn resume(bytes: &'a mut [u8], cursor: Cursor) -> Self {
-        Self { bytes, cursor }
+        let Cursor { full_bytes, latest, pending } = cursor;
+        Self { length: bytes.len(), rest: &mut bytes[full_bytes..], latest, pending }
     }
 
     #[inline(always)]
     pub fn cursor(&self) -> Cursor {
-        self.cursor
+        Cursor {
+            full_bytes: self.length - self.rest.len(),
+            latest: self.latest,
+            pending: self.pending,
+        }
     }
 
     #[inline(always)]
     pub fn bits_written(&self) -> usize {
-        self.cursor.full_bytes * 8 + self.cursor.pending as usize
+        self.cursor().full_bytes * 8 + self.pending as usize
     }
 
-    /// Takes a code without writing it. At most 56 bits may be taken between two flushes.
+    /// Takes a code without writing it.
     #[inline(always)]
     pub fn take(&mut self, code: Code) {
-        self.cursor.latest = self.cursor.latest << code.len | u64::from(code.bits);
-        self.cursor.pending += code.len;
+        self.latest = self.latest << code.len | u64::from(code.bits);
+        self.pending += code.len;
     }
 
     #[inline(always)]
     pub fn flush(&mut self) {
-        let Cursor { full_bytes, latest, pending } = &mut self.cursor;
-        let word = latest.wrapping_shl(pending.wrapping_neg());
-        self.bytes[*full_bytes..*full_bytes + 8].copy_from_slice(&word.to_be_bytes());
-        *full_bytes += *pending as usize / 8;
-        *pending %= 8;
+        let rest = std::mem::take(&mut self.rest);
+        rest[..8]
+            .copy_from_slice(&self.latest.wrapping_shl(self.pending.wrapping_neg()).to_be_bytes());
+        self.rest = &mut rest[usize::from(self.pending as u8 % 64 / 8)..];
+        self.pending %= 8;
     }
 
     #[inline(always)]
@@ -59,7 +70,7 @@ impl<'a> BitWriter<'a> {
     #[inline(always)]
     pub fn put_zeros(&mut self, mut count: usize) {
         while count > 0 {
-            let len = count.min(56);
+            let len = count.min(CAPACITY as usize);
             self.put(Code { bits: 0, len: len as u32 });
             count -= len;
         }
