@@ -1,0 +1,211 @@
+//! The USB printer class (7/1/1 and 7/1/2): a pipe for a page language, and one byte of status.
+
+use std::io::{BufRead, BufReader, Read, Seek};
+use std::time::{Duration, Instant};
+
+use super::{
+    Description, Format, Job, Language, Name, Printer, PrinterError, Receipt, Trouble, Watch,
+};
+use crate::transport::{Fault, Interface, UsbDevice};
+
+const SLICE: Duration = Duration::from_millis(500);
+/// PJL's Universal Exit Language, which ends whatever job came before.
+const EXIT: &str = "\x1b%-12345X";
+const OUT_OF_PAPER: &str = "out of paper";
+
+pub(super) struct ClassPrinter {
+    name: Name,
+    interface: Interface,
+    description: Description,
+    speaks_pjl: bool,
+}
+
+impl ClassPrinter {
+    pub(super) fn open(name: &Name, device: &UsbDevice) -> Result<Self, Trouble> {
+        let interface = device.claim_printer()?;
+        let id = interface.device_id()?;
+        let languages: Vec<_> = id.languages().collect();
+        let format = choose_format(&languages).ok_or_else(|| {
+            Trouble::NoLanguage(if languages.is_empty() {
+                "none".into()
+            } else {
+                languages.join(", ")
+            })
+        })?;
+        Ok(Self {
+            name: name.clone(),
+            interface,
+            description: Description::assumed(device.description(), format),
+            speaks_pjl: languages.iter().any(|language| language.eq_ignore_ascii_case("PJL")),
+        })
+    }
+
+    fn status(&self) -> Result<Option<&'static str>, Trouble> {
+        Ok(self.interface.port_status()?.and_then(explain))
+    }
+
+    /// What goes before and after the document, so that it is a job of its own.
+    fn envelope(&self) -> (String, &'static str) {
+        let enter = |language| (format!("{EXIT}@PJL\r\n@PJL ENTER LANGUAGE={language}\r\n"), EXIT);
+        match (self.description.format.language, self.speaks_pjl) {
+            (Language::PostScript, true) => enter("POSTSCRIPT"),
+            (Language::PostScript, false) => (String::new(), "\x04"),
+            (_, true) => enter("PCL"),
+            (_, false) => (String::new(), ""),
+        }
+    }
+
+    /// Of the three bits only "out of paper" holds a job back. The class lets a printer leave out
+    /// the status, and one that sends zeros would seem offline for ever.
+    fn await_paper(&self, watch: &mut Watch) -> Result<bool, Trouble> {
+        let start = Instant::now();
+        while self.status()? == Some(OUT_OF_PAPER) {
+            if start.elapsed() >= watch.patience {
+                return Ok(false);
+            }
+            watch.tell(OUT_OF_PAPER);
+            watch.pause(SLICE)?;
+        }
+        Ok(true)
+    }
+
+    fn send(&self, mut data: impl BufRead, watch: &mut Watch) -> Result<(), Trouble> {
+        let mut last_progress = Instant::now();
+        loop {
+            let bytes = data.fill_buf()?;
+            if bytes.is_empty() {
+                return Ok(());
+            }
+            if watch.stop.is_requested() {
+                return Err(Fault::Stopped.into());
+            }
+            let taken = self.interface.write(bytes, SLICE)?;
+            data.consume(taken);
+            if taken > 0 {
+                last_progress = Instant::now();
+                continue;
+            }
+            // A PostScript printer stops reading while its own messages lie unread.
+            self.interface.read(&mut Vec::new(), Duration::from_millis(20))?;
+            let obstacle = self.status()?;
+            obstacle.inspect(|obstacle| watch.tell(obstacle));
+            if last_progress.elapsed() >= watch.patience {
+                let silent = format!("it took nothing for {} s", watch.patience.as_secs());
+                return Err(Trouble::CutShort(obstacle.map_or(silent, String::from)));
+            }
+        }
+    }
+
+    fn deliver(&self, job: &Job, watch: &mut Watch) -> Result<Receipt, Trouble> {
+        if !self.await_paper(watch)? {
+            return Err(Trouble::NotReady(OUT_OF_PAPER.into()));
+        }
+        let ((before, after), mut document) = (self.envelope(), job.document);
+        document.rewind()?;
+        let whole = before.as_bytes().chain(document).chain(after.as_bytes());
+        if let Err(trouble) = self.send(BufReader::with_capacity(1 << 16, whole), watch) {
+            // Otherwise the printer would read the next job as the rest of this one.
+            self.interface.soft_reset();
+            return Err(trouble);
+        }
+        // Giving the interface back resets it, which can drop what the printer has not yet read.
+        watch.stop.wait(Duration::from_secs(1));
+        if !self.await_paper(watch)? {
+            return Err(Trouble::Unfinished(OUT_OF_PAPER.into()));
+        }
+        Ok(Receipt { job: None, confirmed: false })
+    }
+}
+
+impl Printer for ClassPrinter {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn obstacle(&mut self, _: &mut Watch) -> Result<Option<String>, PrinterError> {
+        Ok(self.status().map_err(|trouble| trouble.on(&self.name))?.map(String::from))
+    }
+
+    fn print(&mut self, job: &Job, watch: &mut Watch) -> Result<Receipt, PrinterError> {
+        self.deliver(job, watch).map_err(|trouble| trouble.on(&self.name))
+    }
+}
+
+/// Reads the answer to GET_PORT_STATUS.
+fn explain(status: u8) -> Option<&'static str> {
+    const PAPER_EMPTY: u8 = 0x20;
+    const SELECTED: u8 = 0x10;
+    const NO_ERROR: u8 = 0x08;
+    if status & PAPER_EMPTY != 0 {
+        Some(OUT_OF_PAPER)
+    } else if status & SELECTED == 0 {
+        Some("offline")
+    } else if status & NO_ERROR == 0 {
+        Some("a fault, such as a jam or an open cover")
+    } else {
+        None
+    }
+}
+
+/// Picks from the `CMD:` field, whose words each maker spells in its own way.
+fn choose_format(languages: &[&str]) -> Option<Format> {
+    let squeezed = |word: &&str| word.to_ascii_uppercase().replace([' ', '-'], "");
+    let words: Vec<_> = languages.iter().map(squeezed).collect();
+    let is = |names: &[&str]| words.iter().any(|word| names.contains(&word.as_str()));
+    let has =
+        |parts: &[&str]| words.iter().any(|word| parts.iter().any(|part| word.contains(part)));
+    let pcl = Format::usual(Language::Pcl);
+
+    if is(&["PS", "PS2", "PS3"]) || has(&["POSTSCRIPT", "BRSCRIPT", "KPDL"]) {
+        Some(Format::usual(Language::PostScript))
+    } else if has(&["PCL5E", "PCL5C", "PCL6EMULATION"]) {
+        Some(Format { dpi: (600, 600), ..pcl })
+    } else if has(&["PCL5"]) {
+        Some(pcl)
+    } else if is(&["PCL"]) && !has(&["PCL3", "DESKJET", "DWPCL"]) {
+        // HP's inkjets also say PCL, and mean PCL 3. Beside PCL XL it is 5e, which has 600 dpi.
+        Some(if has(&["PCLXL", "PCL6"]) { Format { dpi: (600, 600), ..pcl } } else { pcl })
+    } else {
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn choice(field: &str) -> Option<(Language, u32)> {
+        let format = choose_format(&field.split(',').collect::<Vec<_>>())?;
+        Some((format.language, format.dpi.0))
+    }
+
+    #[test]
+    fn knows_postscript_under_its_many_names_and_prefers_it() {
+        for field in ["PJL,PCL,POSTSCRIPT", "PCLXL,PostScript Emulation,PCL5E", "BR-Script3", "PS"]
+        {
+            assert_eq!(choice(field), Some((Language::PostScript, 600)), "{field}");
+        }
+    }
+
+    #[test]
+    fn uses_600_dpi_only_where_pcl_is_known_to_have_it() {
+        assert_eq!(choice("PJL,PCL"), Some((Language::Pcl, 300)));
+        assert_eq!(choice("PJL,PCL,PCLXL,URF"), Some((Language::Pcl, 600)));
+        assert_eq!(choice("ENHANCED PCL5e"), Some((Language::Pcl, 600)));
+    }
+
+    #[test]
+    fn does_not_take_the_namesakes_of_pcl_5_for_it() {
+        for field in
+            ["PCLXL", "PCLm", "PCL3GUI,PJL", "MLC,PCL,PML,DW-PCL,DESKJET", "ESCPL2,BDC", "XPS"]
+        {
+            assert_eq!(choice(field), None, "{field}");
+        }
+    }
+
+    #[test]
+    fn reads_the_port_status() {
+        assert_eq!([0x18, 0x30, 0x08].map(explain), [None, Some("out of paper"), Some("offline")]);
+        assert!(explain(0x10).unwrap().contains("jam"));
+    }
+}
