@@ -22,7 +22,7 @@ pub enum FrameReception {
     Frame(Vec<u8>),
     /// A frame that failed its checksum or broke off.
     Garbled,
-    /// Nothing, in the time allowed.
+    /// No frame.
     Silence,
 }
 
@@ -78,13 +78,16 @@ impl Modem {
     /// Receives one frame, whose flags must begin within the time.
     pub fn receive_frame(&mut self, within: Duration) -> Result<FrameReception, ModemError> {
         let deadline = self.at.after(within);
+        // Flags that were not asked for and bring no frame may be the tail of a carrier, with a
+        // fast one close behind, so the caller must be told at once.
+        let unasked = self.state == State::HearingFlags;
         let mut refused = false;
         loop {
             match self.try_frame(deadline)? {
                 Attempt::Ended(reception) => return Ok(reception),
                 Attempt::Refused if refused => return Err(ModemError::HungUp),
                 Attempt::Refused => refused = true,
-                Attempt::FalseStart if self.now() >= deadline => {
+                Attempt::FalseStart if unasked || self.now() >= deadline => {
                     return Ok(FrameReception::Silence);
                 }
                 Attempt::FalseStart => refused = false,

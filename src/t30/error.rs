@@ -1,0 +1,118 @@
+//! The ways in which a call goes wrong.
+
+use std::io;
+
+/// Why a call failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CallError {
+    /// The number is busy.
+    #[error("the number is busy")]
+    Busy,
+    /// Nobody answered, or what answered was no fax machine.
+    #[error("no fax machine answered")]
+    NoAnswer,
+    /// The modem heard no dial tone.
+    #[error("there is no dial tone")]
+    NoDialTone,
+    /// The line was cleared in the middle of the call.
+    #[error("the call dropped")]
+    HungUp,
+    /// A stop was requested.
+    #[error("the call was stopped")]
+    Stopped,
+    /// The modem failed or was unplugged, for the reason given.
+    #[error("{0}")]
+    Modem(String),
+    /// The modem was not given a page as fast as it sent it.
+    #[error("the modem ran out of data in the middle of a page")]
+    Underrun,
+    /// The far end never began the fax procedure.
+    #[error("no fax machine was heard at the far end")]
+    NotAFax,
+    /// The far end did not answer a command, in three tries.
+    #[error("the far end did not answer {0}")]
+    NoResponse(&'static str),
+    /// The sender stopped in the middle of the procedure.
+    #[error("the sender fell silent")]
+    SenderSilent,
+    /// The far end said goodbye before the fax was complete.
+    #[error("the far end ended the call early")]
+    Disconnected,
+    /// The far end lacks something that this call needs.
+    #[error("the far end cannot take {0}")]
+    Unsupported(&'static str),
+    /// The sender chose something that it was not offered.
+    #[error("the sender chose {0} that was not offered")]
+    NotOffered(&'static str),
+    /// The polled machine holds no document.
+    #[error("the far end has no document to be polled")]
+    NothingToPoll,
+    /// The caller wanted to fetch a document, not to send one.
+    #[error("the caller wanted to poll a document")]
+    Polled,
+    /// The training check failed at every speed.
+    #[error("the modems could not train at any speed")]
+    TrainingFailed,
+    /// The far end rejected the same page three times.
+    #[error("the far end rejected a page three times")]
+    PageRejected,
+    /// Error correction made no headway, even at the lowest speed.
+    #[error("the line is too poor to carry a page, even at the lowest speed")]
+    LineTooPoor,
+    /// The far end said that it was busy for over a minute.
+    #[error("the far end stayed busy for over a minute")]
+    ReceiverBusy,
+    /// The call ran to its end, but a page was too damaged to confirm and was not sent again.
+    #[error("a page arrived damaged and was not sent again")]
+    PageDamaged,
+    /// A page came through without error, but is not what the sender said it would be.
+    #[error("the sender's page cannot be decoded")]
+    Undecodable,
+    /// The caller went beyond a limit.
+    #[error("the caller went beyond the limit of {0}")]
+    Limit(&'static str),
+    /// A page to be sent could not be had.
+    #[error("cannot prepare a page: {0}")]
+    Source(io::Error),
+    /// A page that arrived could not be stored, so it was not confirmed.
+    #[error("cannot store a page: {0}")]
+    Storage(io::Error),
+}
+
+impl CallError {
+    /// Whether the same call may well succeed later.
+    pub fn is_worth_retrying(&self) -> bool {
+        matches!(
+            self,
+            Self::Busy
+                | Self::NoAnswer
+                | Self::NoDialTone
+                | Self::HungUp
+                | Self::Underrun
+                | Self::NotAFax
+                | Self::NoResponse(_)
+                | Self::SenderSilent
+                | Self::Disconnected
+                | Self::TrainingFailed
+                | Self::LineTooPoor
+                | Self::ReceiverBusy
+                | Self::PageDamaged
+        )
+    }
+
+    /// What the user can do about it.
+    pub fn hint(&self) -> Option<String> {
+        let hint = match self {
+            Self::NoAnswer => "check that this is a fax number",
+            Self::NoDialTone => "check the telephone cable, and that the line is not in use",
+            Self::Underrun => "try another kind of flow control, or a higher baud rate",
+            Self::TrainingFailed | Self::LineTooPoor => {
+                "try --max-speed 9600; over VoIP, use G.711 and turn echo cancelling off"
+            }
+            Self::PageRejected => "if the pages do arrive legibly, send with --ignore-rtn",
+            _ => return None,
+        };
+        Some(hint.into())
+    }
+}

@@ -1,0 +1,153 @@
+//! What a call is given, and what it gives back.
+
+use std::io;
+use std::time::Duration;
+
+use super::{CallError, Ident};
+use crate::codec::{Coding, Damage};
+use crate::{Page, Resolution};
+
+/// What our end of a call offers and asks for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Our number, as the far end shows it.
+    pub ident: Ident,
+    /// Whether to use error correction where the far end has it. MMR and JBIG need it.
+    pub ecm: bool,
+    /// The highest bit rate to use. At 9600 and below, V.17 is left out.
+    pub max_speed: u32,
+    /// The best coding to use.
+    pub best_coding: Coding,
+    /// The mailbox to send to, or the document to poll.
+    pub subaddress: Option<Ident>,
+    /// The password that the far end wants, for sending or for polling.
+    pub password: Option<Ident>,
+    /// Count a page as confirmed though the far end rejects it, for machines that reject them all.
+    pub ignore_rtn: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            ident: Ident::default(),
+            ecm: true,
+            max_speed: 14_400,
+            best_coding: Coding::Jbig,
+            subaddress: None,
+            password: None,
+            ignore_rtn: false,
+        }
+    }
+}
+
+/// The shape of a page on the line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PageFormat {
+    /// 1728, 2048 or 2432.
+    pub width: u32,
+    /// Standard, fine or superfine.
+    pub resolution: Resolution,
+}
+
+/// The pages to send, counted from 0.
+pub(crate) trait PageSource {
+    fn count(&self) -> usize;
+
+    /// The format in which a page would lose nothing.
+    fn format(&self, index: usize) -> PageFormat;
+
+    /// A page in the format that was agreed, shrunk if it has more rows than `max_height`. The far
+    /// end is waiting, so this should take under two seconds.
+    fn page(
+        &mut self,
+        index: usize,
+        format: PageFormat,
+        max_height: Option<u32>,
+    ) -> io::Result<Page>;
+}
+
+/// A page as it arrived.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ReceivedPage {
+    pub page: Page,
+    pub damage: Damage,
+    pub coding: Coding,
+    pub speed: u32,
+    pub remote_ident: Ident,
+    pub subaddress: Option<Ident>,
+    /// False for a page that was rejected and never sent again, or that the call broke off in.
+    pub confirmed: bool,
+}
+
+/// Where received pages go.
+pub(crate) trait PageSink {
+    /// Returns once the page is safe. Only then is it confirmed to the sender.
+    fn store(&mut self, page: ReceivedPage) -> io::Result<()>;
+}
+
+/// A [`PageSink`] that works while the call goes on, so that a slow disk does not lose the call.
+pub(crate) trait Storage {
+    fn begin(&mut self, page: ReceivedPage);
+
+    /// Whether every page that was begun is safe. May wait for about a second.
+    fn is_done(&mut self) -> io::Result<bool>;
+}
+
+/// A step in a call. Pages count from 0 in each call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A fax machine is at the far end.
+    Connected {
+        /// What it calls itself, which may be nothing.
+        remote_ident: Ident,
+    },
+    /// The modems are trying a speed.
+    Training {
+        /// Bits a second.
+        speed: u32,
+    },
+    /// A page is on its way.
+    PageStarted {
+        /// Which page.
+        index: usize,
+    },
+    /// A page was rejected, and is on its way again.
+    PageResent {
+        /// Which page.
+        index: usize,
+    },
+    /// The receiver has the page.
+    PageConfirmed {
+        /// Which page.
+        index: usize,
+    },
+}
+
+/// What happened in a call, however it ended.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Report {
+    pub remote_ident: Ident,
+    /// The subaddress that a caller sent.
+    pub subaddress: Option<Ident>,
+    /// The password that a caller sent.
+    pub password: Option<Ident>,
+    pub pages_confirmed: usize,
+    /// The last bit rate that was agreed.
+    pub speed: Option<u32>,
+    pub coding: Option<Coding>,
+    pub ecm: bool,
+    pub pages_resent: u32,
+    pub frames_resent: u32,
+    /// Whether V.17 was tried and given up, so that another call had better not begin with it.
+    pub v17_failed: bool,
+    pub duration: Duration,
+}
+
+/// The end of a call.
+#[derive(Debug)]
+pub(crate) struct Outcome {
+    pub report: Report,
+    pub result: Result<(), CallError>,
+}

@@ -1,0 +1,144 @@
+//! Receiving a page without error correction.
+
+use std::time::Duration;
+
+use super::{Carried, Due, Receiver};
+use crate::codec::Ending;
+use crate::t30::capabilities::Terms;
+use crate::t30::signal::After;
+use crate::t30::timers::REPEAT_WINDOW;
+use crate::t30::{CallError, ReceivedPage, Signal};
+
+/// A carrier shorter than this, with no RTC, is a click.
+const BLIP: Duration = Duration::from_millis(250);
+/// A page with no RTC is whole only if its command has ended this soon after it. Any later, and
+/// the sender went on with rows that we never heard.
+const PROMPT_COMMAND: Duration = Duration::from_millis(2500);
+/// The share of bad rows, in percent, up to which a page is good, and up to which it is legible.
+const GOOD_PERCENT: u32 = 2;
+const LEGIBLE_PERCENT: u32 = 10;
+/// The longest stretch of bad rows that cannot hide a line of small print, as a part of an inch.
+const GAPS_IN_AN_INCH: u32 = 16;
+/// More EOLs than the rest of an RTC and the junk of a falling carrier hold.
+const STRAY_EOLS: usize = 24;
+
+#[derive(Default)]
+pub(super) struct State {
+    /// The page that awaits its command.
+    arrived: Option<Arrived>,
+    /// Whether any carrier was heard since our last verdict.
+    heard_carrier: bool,
+    last: Option<Answered>,
+}
+
+struct Arrived {
+    page: ReceivedPage,
+    ending: Ending,
+    at: Duration,
+}
+
+struct Answered {
+    after: After,
+    verdict: Signal,
+    at: Duration,
+}
+
+impl Receiver<'_> {
+    pub(super) fn take_plain_page(
+        &mut self,
+        data: &[u8],
+        terms: Terms,
+    ) -> Result<Carried, CallError> {
+        self.plain.heard_carrier = true;
+        let at = self.session.now();
+        let data = from_first_eol(data);
+        let Some(decoded) = self.decode(&data, &terms)? else {
+            return Ok(Carried::Nothing);
+        };
+        let ending = decoded.ending;
+        if ending != Ending::EndMark && data.len() < terms.speed.bytes_in(BLIP) {
+            return Ok(Carried::Nothing);
+        }
+        // Noise can imitate RTC, and then the rest of the page follows it.
+        let unread = &data[decoded.consumed.min(data.len())..];
+        let ending = if eols(unread).count() > STRAY_EOLS { Ending::Fault } else { ending };
+        self.plain.arrived = Some(Arrived { page: self.label(decoded, &terms), ending, at });
+        Ok(if ending == Ending::EndOfData { Carried::Part } else { Carried::Whole })
+    }
+
+    /// Answers MPS, EOM or EOP (phase D).
+    pub(super) fn end_plain_page(&mut self, after: After) -> Result<Due, CallError> {
+        let now = self.session.now();
+        let heard_carrier = std::mem::take(&mut self.plain.heard_carrier);
+        let verdict = match (self.plain.arrived.take(), self.plain.last.take()) {
+            (Some(arrived), _) => self.judge(arrived)?,
+            (None, Some(last)) if last.after == after => {
+                // Only after MPS and MCF can a page have come in between.
+                let page_was_due = (after, &last.verdict) == (After::NextPage, &Signal::Mcf);
+                if page_was_due && (heard_carrier || now > last.at + REPEAT_WINDOW) {
+                    self.keeper.doubt_last_verdict();
+                    Signal::Rtn
+                } else {
+                    last.verdict
+                }
+            }
+            (None, _) => {
+                self.keeper.note_unheard_page();
+                Signal::Rtn
+            }
+        };
+        self.complete = after == After::End && verdict != Signal::Rtn;
+        self.session.say(std::slice::from_ref(&verdict))?;
+        let due = match (&verdict, after) {
+            (Signal::Mcf, _) | (Signal::Rtp, After::NewTerms) => after.into(),
+            _ => Due::Command,
+        };
+        self.plain.last = Some(Answered { after, verdict, at: self.session.now() });
+        Ok(due)
+    }
+
+    /// Stores a page if it is good enough, and returns the verdict on it.
+    fn judge(&mut self, Arrived { page, ending, at }: Arrived) -> Result<Signal, CallError> {
+        let whole = match ending {
+            Ending::EndMark => true,
+            Ending::EndOfData => self.session.now() < at + PROMPT_COMMAND,
+            _ => false,
+        };
+        let within = |percent| page.damage.bad_rows() * 100 <= page.page.height() * percent;
+        let (good, legible) = (within(GOOD_PERCENT), within(LEGIBLE_PERCENT));
+        let longest_gap = page.page.resolution().y() / GAPS_IN_AN_INCH;
+        if !whole || !legible || page.damage.longest_span() > longest_gap {
+            self.keeper.reject(page)?;
+            return Ok(Signal::Rtn);
+        }
+        self.idle_commands = 0;
+        if self.keeper.accept(page)? {
+            self.keeper.await_safe()?;
+            self.session.note_confirmed();
+        }
+        Ok(if good { Signal::Mcf } else { Signal::Rtp })
+    }
+
+    pub(super) fn abandon_plain_page(&mut self) -> Result<(), CallError> {
+        std::mem::take(&mut self.plain)
+            .arrived
+            .map_or(Ok(()), |arrived| self.keeper.reject(arrived.page))
+    }
+}
+
+/// The places of the last bits of a stream's EOLs: a 1 after eleven or more zeros.
+fn eols(data: &[u8]) -> impl Iterator<Item = usize> {
+    let mut zeros = 0_usize;
+    (0..data.len() * 8).filter(move |place| {
+        let is_one = data[place / 8] >> (place % 8) & 1 == 1;
+        let before = zeros;
+        zeros = if is_one { 0 } else { zeros + 1 };
+        is_one && before >= 11
+    })
+}
+
+/// The stream without what comes before its first EOL: idle ones, and junk from the training.
+pub(in crate::t30) fn from_first_eol(data: &[u8]) -> Vec<u8> {
+    let Some(place) = eols(data).next() else { return Vec::new() };
+    [&[0, 0], &data[place / 8..]].concat()
+}

@@ -1,0 +1,294 @@
+//! What sender and receiver share: taking turns on the line, and ending the call.
+
+use std::time::Duration;
+
+use super::capabilities::{Offer, Terms};
+use super::signal::{Label, Role};
+use super::timers::{GAP, LULL, T1, T4};
+use super::{
+    CallError, Carrier, DataHeard, Event, FrameHeard, Ident, Line, Outcome, Report, Settings,
+    Signal, Speed,
+};
+
+/// How often a command is given before the far end is taken to be gone (T.30 5.4.2).
+pub(super) const TRIES: usize = 3;
+/// The longest that a frame may last. Some modems report one only when it has ended.
+const FRAME_TIME: Duration = Duration::from_millis(3450);
+/// How long to listen for the rest of a burst after a garbled frame.
+const AFTER_GARBLED: Duration = Duration::from_millis(1500);
+/// How long to listen for flags when a modem reports that it hears them already.
+const FLAGS_TIME: Duration = Duration::from_secs(1);
+/// More frames than any burst has.
+const LONGEST_BURST: usize = 16;
+/// Long enough for a training check to pass. After that, what we hear is noise.
+const LONGEST_WAIT_TO_SPEAK: Duration = Duration::from_secs(4);
+
+/// What came of listening.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Heard {
+    Signal(Signal),
+    Garbled,
+    Nothing,
+}
+
+/// What came where a fast carrier was due.
+pub(super) enum Arrival {
+    Data(Vec<u8>),
+    Signal(Signal),
+    Nothing,
+}
+
+/// Who had the line last, which decides how the gap before our next carrier is timed.
+#[derive(Clone, Copy)]
+enum Turn {
+    Ours,
+    Theirs,
+    Unclear,
+}
+
+pub(super) struct Session<'a> {
+    pub line: &'a mut dyn Line,
+    pub settings: &'a Settings,
+    pub report: Report,
+    progress: &'a mut dyn FnMut(Event),
+    role: Role,
+    start: Duration,
+    turn: Turn,
+    /// The frames of our last burst, by which its echo is known.
+    said: Vec<Vec<u8>>,
+    connected: bool,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(
+        line: &'a mut dyn Line,
+        role: Role,
+        settings: &'a Settings,
+        progress: &'a mut dyn FnMut(Event),
+    ) -> Self {
+        let (start, report) = (line.now(), Report::default());
+        Self {
+            line,
+            settings,
+            report,
+            progress,
+            role,
+            start,
+            turn: Turn::Theirs,
+            said: Vec::new(),
+            connected: false,
+        }
+    }
+
+    /// The time since the call began.
+    pub fn now(&self) -> Duration {
+        self.line.now().saturating_sub(self.start)
+    }
+
+    pub fn tell(&mut self, event: Event) {
+        (self.progress)(event);
+    }
+
+    pub fn note_connected(&mut self) {
+        if !std::mem::replace(&mut self.connected, true) {
+            self.tell(Event::Connected { remote_ident: self.report.remote_ident.clone() });
+        }
+    }
+
+    pub fn note_agreed(&mut self, terms: &Terms) {
+        self.report.speed = Some(terms.speed.bit_rate);
+        self.report.coding = Some(terms.coding);
+        self.report.ecm = terms.ecm.is_some();
+    }
+
+    pub fn note_confirmed(&mut self) {
+        self.tell(Event::PageConfirmed { index: self.report.pages_confirmed });
+        self.report.pages_confirmed += 1;
+    }
+
+    /// Whether the settings permit a speed. They cannot rule out the slowest.
+    pub fn permits(&self, speed: Speed) -> bool {
+        speed.bit_rate <= self.settings.max_speed || speed == Speed::SLOWEST
+    }
+
+    /// The frames that go before a DIS, DTC or DCS, for those of the texts that are not empty.
+    pub fn idents(texts: &[(Label, Option<&Ident>)]) -> Vec<Signal> {
+        let frame = |&(label, text): &(Label, Option<&Ident>)| {
+            text.filter(|text| !text.as_str().is_empty())
+                .map(|text| Signal::Ident(label, text.clone()))
+        };
+        texts.iter().filter_map(frame).collect()
+    }
+
+    pub fn say(&mut self, signals: &[Signal]) -> Result<(), CallError> {
+        self.leave_gap()?;
+        self.said = signals.iter().map(|signal| signal.to_frame(self.role)).collect();
+        self.line.send_frames(&self.said)
+    }
+
+    /// Says our last burst again.
+    pub fn repeat(&mut self) -> Result<(), CallError> {
+        self.leave_gap()?;
+        self.line.send_frames(&self.said)
+    }
+
+    /// Sends CRP, which does not count as our last burst.
+    pub fn ask_again(&mut self) -> Result<(), CallError> {
+        self.leave_gap()?;
+        self.line.send_frames(&[Signal::Crp.to_frame(self.role)])
+    }
+
+    pub fn send_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError> {
+        self.leave_gap()?;
+        self.line.send_data(carrier, data)
+    }
+
+    /// Sends data that the receiver checks for itself, so that a break in it needs no report.
+    pub fn send_checked_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError> {
+        match self.send_data(carrier, data) {
+            Err(CallError::Underrun) => Ok(()),
+            other => other,
+        }
+    }
+
+    fn leave_gap(&mut self) -> Result<(), CallError> {
+        match std::mem::replace(&mut self.turn, Turn::Ours) {
+            Turn::Ours => self.line.stay_silent(GAP),
+            Turn::Theirs => self.line.await_silence(GAP, LONGEST_WAIT_TO_SPEAK),
+            Turn::Unclear => self.line.await_silence(LULL, LONGEST_WAIT_TO_SPEAK),
+        }
+    }
+
+    /// Hears one burst. The idents in it go to the report, and our own echo counts as nothing.
+    fn hear(&mut self, mut within: Duration) -> Result<Heard, CallError> {
+        self.turn = Turn::Unclear;
+        let mut heard = Heard::Nothing;
+        for _ in 0..LONGEST_BURST {
+            let frame = match self.line.await_frame(within)? {
+                FrameHeard::Frame(frame) if self.ends_our_echo(&frame) => {
+                    return Ok(Heard::Nothing);
+                }
+                FrameHeard::Frame(frame) => frame,
+                FrameHeard::Garbled => {
+                    (heard, within) = (Heard::Garbled, AFTER_GARBLED);
+                    continue;
+                }
+                FrameHeard::Nothing => break,
+            };
+            match Signal::parse(&frame).filter(|_| !self.said.contains(&frame)) {
+                Some(Signal::Ident(Label::Subaddress, text)) => self.report.subaddress = Some(text),
+                Some(Signal::Ident(Label::Password, text)) => self.report.password = Some(text),
+                Some(Signal::Ident(Label::PollAddress | Label::PollPassword, _)) | None => {}
+                Some(Signal::Ident(_, text)) => self.report.remote_ident = text,
+                Some(signal) => {
+                    self.turn = Turn::Theirs;
+                    return Ok(Heard::Signal(signal));
+                }
+            }
+            within = FRAME_TIME;
+        }
+        Ok(heard)
+    }
+
+    fn ends_our_echo(&self, frame: &Vec<u8>) -> bool {
+        self.said.last() == Some(frame) || *frame == Signal::Crp.to_frame(self.role)
+    }
+
+    /// Listens until a burst is heard or the deadline passes.
+    pub fn listen(&mut self, deadline: Duration) -> Result<Heard, CallError> {
+        while let Some(left) = deadline.checked_sub(self.now()).filter(|left| !left.is_zero()) {
+            match self.hear(left)? {
+                Heard::Nothing => {}
+                heard => return Ok(heard),
+            }
+        }
+        Ok(Heard::Nothing)
+    }
+
+    /// Listens for a signal that is `wanted`, and passes over all others but DCN.
+    pub fn await_signal(
+        &mut self,
+        within: Duration,
+        wanted: impl Fn(&Signal) -> bool,
+    ) -> Result<Option<Signal>, CallError> {
+        let deadline = self.now() + within;
+        loop {
+            match self.listen(deadline)? {
+                Heard::Signal(Signal::Dcn) => return Err(CallError::Disconnected),
+                Heard::Signal(signal) if wanted(&signal) => return Ok(Some(signal)),
+                Heard::Signal(_) | Heard::Garbled => {}
+                Heard::Nothing => return Ok(None),
+            }
+        }
+    }
+
+    /// Waits for the far end to say what it can do (phase B).
+    pub fn await_offer(&mut self) -> Result<Offer, CallError> {
+        match self.await_signal(T1, |signal| matches!(signal, Signal::Dis(_) | Signal::Dtc(_)))? {
+            Some(Signal::Dis(field) | Signal::Dtc(field)) => {
+                self.note_connected();
+                Ok(Offer(field))
+            }
+            _ if self.connected => Err(CallError::NoResponse("EOM")),
+            _ => Err(CallError::NotAFax),
+        }
+    }
+
+    /// Gives a command until a response comes that is `wanted` (T.30 5.4.2).
+    pub fn ask(
+        &mut self,
+        command: &Signal,
+        wanted: impl Fn(&Signal) -> bool,
+    ) -> Result<Signal, CallError> {
+        for _ in 0..TRIES {
+            self.say(std::slice::from_ref(command))?;
+            // A receiver that sends DIS has confirmed an EOM unheard, and listens again after it.
+            let asks_again = |signal: &Signal| matches!(signal, Signal::Crp | Signal::Dis(_));
+            match self.await_signal(T4, |signal| wanted(signal) || asks_again(signal))? {
+                Some(response) if wanted(&response) => return Ok(response),
+                _ => {}
+            }
+        }
+        Err(CallError::NoResponse(command.name()))
+    }
+
+    /// Waits for a fast carrier, or for the signal that comes instead if ours was missed.
+    pub fn await_data(
+        &mut self,
+        carrier: Carrier,
+        within: Duration,
+        limit: usize,
+    ) -> Result<Arrival, CallError> {
+        let deadline = self.now() + within;
+        self.turn = Turn::Unclear;
+        while let Some(left) = deadline.checked_sub(self.now()).filter(|left| !left.is_zero()) {
+            match self.line.await_data(carrier, left, limit)? {
+                DataHeard::Data(data) => {
+                    self.turn = Turn::Theirs;
+                    return Ok(Arrival::Data(data));
+                }
+                DataHeard::Frames => {
+                    if let Heard::Signal(signal) = self.hear(FLAGS_TIME)? {
+                        return Ok(Arrival::Signal(signal));
+                    }
+                }
+                DataHeard::Nothing => break,
+            }
+        }
+        Ok(Arrival::Nothing)
+    }
+
+    /// Says DCN, unless nobody can hear it (phase E).
+    pub fn disconnect(&mut self, failure: Option<&CallError>) {
+        use CallError::{Disconnected, HungUp, Modem, Stopped};
+        if !matches!(failure, Some(Disconnected | HungUp | Modem(_) | Stopped)) {
+            // The outcome is settled, whatever becomes of this. The silence lets the frame leave a
+            // modem that reports it sent too soon.
+            let _ = self.say(&[Signal::Dcn]).and_then(|()| self.line.stay_silent(GAP));
+        }
+    }
+
+    pub fn into_outcome(self, result: Result<(), CallError>) -> Outcome {
+        Outcome { report: Report { duration: self.now(), ..self.report }, result }
+    }
+}
