@@ -52,7 +52,8 @@ pub(super) fn finish(
     placement: Placement,
     options: &ComposeOptions,
 ) -> Result<Page, ComposeError> {
-    grey.resolution = Some(placement.resolution);
+    let (x, y) = (placement.resolution.x(), placement.resolution.y());
+    grey.resolution = if placement.turned { Resolution::new(y, x) } else { Resolution::new(x, y) };
     let mut page = to_bilevel(Raster::Grey(grey), options)?;
     if placement.turned {
         page = page.oriented(Orientation::Anticlockwise)?;

@@ -1,7 +1,7 @@
 //! Tells a dark area that is printed, such as a logo or a heading bar, from paper in shadow.
 //!
-//! Paper is whatever is bright, or has darker print on it, or is reached from such a place with no
-//! sudden step in brightness. The rest is a fill, and stays black.
+//! A dark area is paper if it fades into bright paper, or if the print on it is darker still. The
+//! rest is a fill, and stays black.
 
 /// The side of the squares that are judged, in pixels.
 const CELL: usize = 4;
@@ -13,6 +13,8 @@ const DIMMEST_PRINTED: i32 = 20;
 const PRINT: i32 = 60;
 /// Light changes by at most this many percent from one cell to the next.
 const GENTLE_STEP: i32 = 10;
+/// Fewer cells than this are a step on the steep edge of a shadow.
+const SMALLEST_FILL: usize = 6;
 
 /// For each cell, the grey below which a pixel belongs to a fill in or beside it.
 pub(super) struct Fills {
@@ -22,62 +24,112 @@ pub(super) struct Fills {
 
 impl Fills {
     pub fn find(pixels: &[u8], paper: &[u8], width: usize, white: i32) -> Self {
-        let height = pixels.len() / width;
-        let (columns, rows) = (width.div_ceil(CELL), height.div_ceil(CELL));
-        let corner = |cell: usize| (cell % columns * CELL, cell / columns * CELL);
-        let levels: Vec<u8> =
-            (0..columns * rows).map(corner).map(|(x, y)| paper[y * width + x]).collect();
-        let level = |cell: usize| i32::from(levels[cell]);
-        let bears_print = |cell| {
-            let (left, top) = corner(cell);
-            let inside = (top..height.min(top + CELL))
-                .flat_map(|y| y * width + left..y * width + width.min(left + CELL));
-            let on_this_level = inside.filter(|&at| is_gentle(paper[at].into(), level(cell)));
-            let print =
-                on_this_level.filter(|&at| i32::from(pixels[at]) * 100 < level(cell) * PRINT);
-            level(cell) * 100 >= white * DIMMEST_PRINTED && print.count() >= CELL
-        };
-        let around = |cell: usize| {
-            let near = |at: usize, count: usize| at.saturating_sub(1)..count.min(at + 2);
-            near(cell / columns, rows)
-                .flat_map(move |y| near(cell % columns, columns).map(move |x| y * columns + x))
-        };
-
-        let mut is_paper: Vec<bool> = (0..levels.len())
-            .map(|cell| level(cell) * 100 >= white * BRIGHT || bears_print(cell))
-            .collect();
-        let mut pending = Vec::new();
-        for cell in 0..levels.len() {
-            let joins = |other: usize| is_paper[other] && is_gentle(level(cell), level(other));
-            if !is_paper[cell] && around(cell).any(joins) {
-                is_paper[cell] = true;
-                pending.push(cell);
+        let (columns, rows) = (width.div_ceil(CELL), (pixels.len() / width).div_ceil(CELL));
+        let grid = Grid { pixels, paper, width, white, columns, rows };
+        let mut black_below = vec![0; columns * rows];
+        let mut seen = vec![false; columns * rows];
+        for start in 0..columns * rows {
+            if seen[start] || grid.is_bright(start) {
+                continue;
             }
-            while let Some(reached) = pending.pop() {
-                for next in around(reached) {
-                    if !is_paper[next] && is_gentle(level(reached), level(next)) {
-                        is_paper[next] = true;
-                        pending.push(next);
-                    }
-                }
+            let area = grid.dark_area(start, &mut seen);
+            if !grid.is_fill(&area) {
+                continue;
             }
-        }
-
-        // A lone cell is a step on the steep edge of a shadow, not a fill.
-        let is_fill = |cell: usize| {
-            let alike = |&other: &usize| !is_paper[other] && is_gentle(level(cell), level(other));
-            !is_paper[cell] && around(cell).filter(alike).count() >= 4
-        };
-        let mut black_below = vec![0; levels.len()];
-        for cell in (0..levels.len()).filter(|&cell| is_fill(cell)) {
-            let limit = levels[cell].saturating_add(levels[cell] / 8 + 4);
-            around(cell).for_each(|near| black_below[near] = limit.max(black_below[near]));
+            for cell in area {
+                let limit = (grid.level(cell) * 9 / 8 + 4) as u8;
+                grid.around(cell).for_each(|near| black_below[near] = limit.max(black_below[near]));
+            }
         }
         Self { columns, black_below }
     }
 
     pub fn black_below(&self, x: usize, y: usize) -> i32 {
         self.black_below[y / CELL * self.columns + x / CELL].into()
+    }
+}
+
+/// A picture and its paper level, seen as cells that are numbered row after row.
+struct Grid<'a> {
+    pixels: &'a [u8],
+    paper: &'a [u8],
+    width: usize,
+    white: i32,
+    columns: usize,
+    rows: usize,
+}
+
+impl Grid<'_> {
+    /// The dark cells that are joined to this one by gentle steps.
+    fn dark_area(&self, start: usize, seen: &mut [bool]) -> Vec<usize> {
+        let (mut area, mut done) = (vec![start], 0);
+        seen[start] = true;
+        while let Some(&cell) = area.get(done) {
+            done += 1;
+            for next in self.around(cell) {
+                if !seen[next] && !self.is_bright(next) && self.are_alike(cell, next) {
+                    seen[next] = true;
+                    area.push(next);
+                }
+            }
+        }
+        area
+    }
+
+    fn is_fill(&self, area: &[usize]) -> bool {
+        let bright_neighbours = |cell| self.around(cell).filter(|&next| self.is_bright(next));
+        let (rim, inside): (Vec<usize>, Vec<usize>) =
+            area.iter().partition(|&&cell| bright_neighbours(cell).next().is_some());
+        let fades =
+            |&&cell: &&usize| bright_neighbours(cell).any(|next| self.are_alike(cell, next));
+        // A few gentle steps happen by chance on the smoothed edges of white letters.
+        if area.len() < SMALLEST_FILL || rim.iter().filter(fades).count() * 12 > rim.len() {
+            return false;
+        }
+        // An outline is not print.
+        let dark_print = inside.iter().filter(|&&cell| self.bears_print(cell)).count();
+        // White print makes its cells bright, and the fill shows only between the letters.
+        let beside_white_print = |&&cell: &&usize| {
+            let is_gap =
+                |pixel, paper| is_gentle(pixel, self.level(cell)) && !is_gentle(pixel, paper);
+            bright_neighbours(cell).any(|next| self.has_stroke(next, is_gap))
+        };
+        // Only the edge of white print is counted, so it weighs more.
+        rim.iter().filter(beside_white_print).count() * 4 >= dark_print
+    }
+
+    fn bears_print(&self, cell: usize) -> bool {
+        let level = self.level(cell);
+        let is_print = |pixel, paper| is_gentle(paper, level) && pixel * 100 < level * PRINT;
+        level * 100 >= self.white * DIMMEST_PRINTED && self.has_stroke(cell, is_print)
+    }
+
+    /// Whether enough pixels to cross the cell pass a test of their grey and their paper's.
+    fn has_stroke(&self, cell: usize, test: impl Fn(i32, i32) -> bool) -> bool {
+        let (left, top) = (cell % self.columns * CELL, cell / self.columns * CELL);
+        let row = |y: usize| y * self.width + left..y * self.width + self.width.min(left + CELL);
+        let inside = (top..top + CELL).flat_map(row).take_while(|&at| at < self.pixels.len());
+        inside.filter(|&at| test(self.pixels[at].into(), self.paper[at].into())).count() >= CELL
+    }
+
+    /// The cell and its neighbours.
+    fn around(&self, cell: usize) -> impl Iterator<Item = usize> {
+        let near = |at: usize, count: usize| at.saturating_sub(1)..count.min(at + 2);
+        let columns = self.columns;
+        near(cell / columns, self.rows)
+            .flat_map(move |y| near(cell % columns, columns).map(move |x| y * columns + x))
+    }
+
+    fn level(&self, cell: usize) -> i32 {
+        self.paper[(cell / self.columns * self.width + cell % self.columns) * CELL].into()
+    }
+
+    fn is_bright(&self, cell: usize) -> bool {
+        self.level(cell) * 100 >= self.white * BRIGHT
+    }
+
+    fn are_alike(&self, cell: usize, other: usize) -> bool {
+        is_gentle(self.level(cell), self.level(other))
     }
 }
 

@@ -26,8 +26,8 @@ pub(super) fn fixed(grey: &GreyPage, level: u8) -> Vec<u8> {
 /// Each stroke is cut relative to its own darkness, so grey print comes out as clear as black.
 pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
     let (width, pixels) = (grey.width as usize, grey.pixels.as_slice());
-    let paper = window::without_strokes(pixels, width);
-    let darkest = window::darkest_nearby(pixels, width);
+    let paper = window::without_strokes(grey);
+    let darkest = window::darkest_nearby(grey);
     // The lower bound keeps a picture that is dark all over from passing for dim paper.
     let white = percentile(paper.iter().copied(), 99).max(96);
     // The paper level rides on the peaks of the noise, so most pixels are this far below it.
@@ -150,6 +150,17 @@ mod tests {
                 (if is_ink { level } else { 255 }, is_ink)
             });
         }
+    }
+
+    #[test]
+    fn black_rules_do_not_make_paper_of_a_bar_with_white_print() {
+        assert_separates(|x, y| match (is_in_box(x, y), x) {
+            (true, 170..172) => (0, true),
+            (true, _) if !(65..176).contains(&y) => (0, true),
+            (true, 60..140) if x % 8 < 3 && (100..120).contains(&y) => (255, false),
+            (true, _) => (110, true),
+            _ => (255, false),
+        });
     }
 
     #[test]
