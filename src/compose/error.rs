@@ -106,7 +106,7 @@ impl fmt::Display for ComposeWarning {
 }
 
 /// Runs other people's decoders, whose panic on a strange file must not end the program.
-pub(super) fn guarded<T>(
+pub(crate) fn guarded<T>(
     work: impl FnOnce() -> Result<T, ComposeError>,
 ) -> Result<T, ComposeError> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {

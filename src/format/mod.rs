@@ -1,3 +1,47 @@
 //! The containers that pages are stored in, one module each.
+//!
+//! A reader first finds where the pages lie, and then decodes any one of them on request, from any
+//! thread. A writer takes pages that are already coded, and never holds more than one.
 
+mod error;
+pub(crate) mod pbm;
+pub(crate) mod pdf;
+pub(crate) mod png;
 pub(crate) mod printer;
+pub(crate) mod raw;
+mod sff;
+mod source;
+mod stored;
+pub(crate) mod tiff;
+
+pub use error::FormatError;
+pub(crate) use source::{Source, describe};
+use stored::Budget;
+pub use stored::{Reception, Storage};
+pub(crate) use stored::{Remarks, StoredPage};
+
+/// A file whose pages have been found.
+pub(crate) trait Container: Send + Sync {
+    /// At least one.
+    fn page_count(&self) -> usize;
+
+    /// Decodes a page, counted from 0.
+    fn page(&self, index: usize) -> Result<StoredPage, FormatError>;
+}
+
+/// Opens a file that starts with the signature of a container, and no other. A raw stream has none.
+pub(crate) fn open_signed(
+    source: &Source,
+    remarks: &mut Remarks,
+) -> Result<Option<Box<dyn Container>>, FormatError> {
+    let head = source.read(0..32)?;
+    Ok(Some(if tiff::is_tiff(&head) {
+        Box::new(tiff::Reader::open(source, remarks)?)
+    } else if pbm::is_pbm(&head) {
+        Box::new(pbm::Reader::open(source, remarks)?)
+    } else if sff::is_sff(&head) {
+        Box::new(sff::Reader::open(source, remarks)?)
+    } else {
+        return Ok(None);
+    }))
+}

@@ -1,0 +1,162 @@
+//! A page as a container holds it, and what the container says about it.
+
+use super::FormatError;
+use crate::Resolution;
+use crate::codec::{BitOrder, Coding, Damage};
+use crate::limits::{self, MAX_PAGES};
+use crate::page::Raster;
+
+/// How a page is kept in its file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Storage {
+    /// The kind of file, such as `TIFF`, `PBM`, `SFF` or `raw`.
+    pub container: String,
+    /// The coding or compression, such as `MH`, `LZW` or `none`.
+    pub compression: Option<String>,
+    /// The order of bits in a byte, where the page is in MH, MR or MMR.
+    pub bit_order: Option<BitOrder>,
+    /// The size of the page's data, where it can be told apart from the rest of the file.
+    pub bytes: Option<u64>,
+    /// Whether the file gives no resolution, so that the page's is a guess.
+    pub resolution_assumed: bool,
+}
+
+impl Storage {
+    pub(crate) fn new(container: impl ToString) -> Self {
+        let container = container.to_string();
+        Self {
+            container,
+            compression: None,
+            bit_order: None,
+            bytes: None,
+            resolution_assumed: false,
+        }
+    }
+
+    pub(super) fn coded(container: &str, coding: Coding, bit_order: BitOrder, bytes: u64) -> Self {
+        Self {
+            compression: Some(coding.to_string()),
+            bit_order: (coding != Coding::Jbig).then_some(bit_order),
+            bytes: Some(bytes),
+            ..Self::new(container)
+        }
+    }
+}
+
+/// What a fax file records of the call that brought a page.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reception {
+    /// The sender's station ident.
+    pub ident: Option<String>,
+    /// The subaddress that the sender asked for.
+    pub subaddress: Option<String>,
+    /// When the page was stored, as `YYYY:MM:DD HH:MM:SS`.
+    pub time: Option<String>,
+    /// Any further text about the page.
+    pub description: Option<String>,
+    /// Rows that the receiver could not read, and filled in before it stored the page.
+    pub bad_rows: u32,
+    /// Whether the call ended before the sender had finished.
+    pub incomplete: bool,
+}
+
+/// What a reader noticed. Each remark is a clause that can follow the name of a file or a page.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Remarks {
+    /// Something of the document is missing, which strict reading does not accept.
+    pub losses: Vec<String>,
+    /// Something was odd or had to be guessed.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StoredPage {
+    pub raster: Raster,
+    pub damage: Damage,
+    pub remarks: Remarks,
+    pub storage: Storage,
+    pub reception: Reception,
+}
+
+impl StoredPage {
+    /// Refuses a page that is white only because most of it could not be read.
+    pub fn new(raster: Raster, damage: Damage, storage: Storage) -> Result<Self, FormatError> {
+        let unread = match &raster {
+            Raster::Bilevel(page) => damage.bad_rows() * 2 > page.height() && page.is_blank(),
+            Raster::Grey(page) => damage.bad_rows() == page.height,
+        };
+        if unread {
+            return Err(FormatError::NO_ROWS);
+        }
+        Ok(Self {
+            raster,
+            damage,
+            remarks: Remarks::default(),
+            storage,
+            reception: Reception::default(),
+        })
+    }
+}
+
+/// The resolution of a page whose file gives none: fine at a fax width, else square pixels.
+pub(super) fn assumed_resolution(width: u32) -> Resolution {
+    match width {
+        1728 | 2048 | 2432 => Resolution::FINE,
+        _ => Resolution::new(204, 204).unwrap_or(Resolution::FINE),
+    }
+}
+
+/// Records the damage of a strip whose first row is row `top` of its page.
+pub(super) fn add_damage(page: &mut Damage, strip: &Damage, top: u32) {
+    strip.spans().iter().for_each(|span| page.add(top + span.start..top + span.end));
+}
+
+pub(super) fn bit_order_name(order: BitOrder) -> &'static str {
+    match order {
+        BitOrder::MsbFirst => "MSB first",
+        BitOrder::LsbFirst => "LSB first",
+    }
+}
+
+/// Holds all the pages of a file to the limits before any is decoded.
+///
+/// Each page alone may be large, but a small file must not ask for such pages without end.
+pub(crate) struct Budget {
+    file_bytes: u64,
+    bytes_left: u64,
+    pages: u32,
+}
+
+impl Budget {
+    /// What any file may unpack to: two pages of the largest size.
+    const ALLOWANCE: u64 = limits::MAX_PIXELS / 4;
+    /// And more for each of its bytes. Blank A4 pages at 600 dpi in MMR come near this.
+    const EXPANSION: u64 = 4096;
+    /// A narrow row costs about as much time as one of this many bytes.
+    const LEAST_ROW_BYTES: u64 = 128;
+
+    pub fn new(file_bytes: u64) -> Self {
+        let bytes_left = file_bytes.saturating_mul(Self::EXPANSION).saturating_add(Self::ALLOWANCE);
+        Self { file_bytes, bytes_left, pages: 0 }
+    }
+
+    pub fn admit(
+        &mut self,
+        width: u32,
+        height: u32,
+        bits_per_pixel: u32,
+    ) -> Result<(), FormatError> {
+        limits::check_size(width, height)?;
+        self.pages += 1;
+        if self.pages > MAX_PAGES {
+            return Err(FormatError::TooManyPages);
+        }
+        let row = (u64::from(width) * u64::from(bits_per_pixel)).div_ceil(8);
+        let cost = row.max(Self::LEAST_ROW_BYTES).saturating_mul(height.into());
+        self.bytes_left =
+            self.bytes_left.checked_sub(cost).ok_or(FormatError::Expansion(self.file_bytes))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,181 @@
+//! Black and white pages, in any compression.
+
+use super::directory::Directory;
+use super::layout::{Chunk, Chunks, Layout, Scheme};
+use super::unpack::unpack;
+use super::{grey, tag};
+use crate::codec::{self, BitOrder, Coding, Damage, DecodeError, DecodeOptions};
+use crate::format::source::buffer;
+use crate::format::stored::{add_damage, bit_order_name};
+use crate::format::{FormatError, Remarks};
+use crate::{Page, Resolution};
+
+/// Larger pages take too long to be decoded again on the chance that their tags are wrong.
+const MAX_PIXELS_RETRIED: u64 = 1 << 26;
+
+type Rows = (Page, Damage);
+
+/// Decodes the page with 1 as black. Corrects `layout` if the data proves it wrong.
+pub(super) fn decode(
+    directory: &Directory,
+    layout: &mut Layout,
+    mut chunks: Chunks,
+    remarks: &mut Remarks,
+) -> Result<Rows, FormatError> {
+    let mut rows = match chunks.take_rows(layout) {
+        Some(data) => {
+            let height = (data.len() / layout.chunk_stride()) as u32;
+            Ok((
+                Page::from_packed(layout.width, height, Resolution::FINE, data)?,
+                Damage::default(),
+            ))
+        }
+        None => assemble(layout, &chunks),
+    };
+    if !rows.as_ref().is_ok_and(|rows| is_sound(rows, 50))
+        && let Some((corrected, better)) = try_other_codings(layout, &chunks)
+    {
+        let (coding, order) = (corrected.scheme.name(), bit_order_name(corrected.bit_order));
+        remarks.notes.push(format!("read as {coding}, {order}, although its tags say otherwise"));
+        (*layout, rows) = (corrected, Ok(better));
+    }
+    let (page, damage) = rows?;
+    Ok((if zero_is_black(directory) { negative(page, &damage)? } else { page }, damage))
+}
+
+fn is_sound((page, damage): &Rows, percent: u32) -> bool {
+    (page.height() - damage.bad_rows()) * 100 >= page.height() * percent
+}
+
+/// Writers forget the two-dimensional flag and the fill order more than anything else.
+fn try_other_codings(layout: &Layout, chunks: &Chunks) -> Option<(Layout, Rows)> {
+    let (width, height) = layout.decoded_size();
+    let too_large = u64::from(width.max(1024)) * u64::from(height) > MAX_PIXELS_RETRIED;
+    if too_large || layout.height.is_none() || !matches!(layout.scheme, Scheme::Fax { .. }) {
+        return None;
+    }
+    let schemes = [Coding::Mh, Coding::Mr, Coding::Mmr].map(Scheme::fax);
+    let orders = [BitOrder::MsbFirst, BitOrder::LsbFirst];
+    let pairs = schemes.into_iter().flat_map(|scheme| orders.map(|order| (scheme, order)));
+    pairs.filter(|&pair| pair != (layout.scheme, layout.bit_order)).find_map(|pair| {
+        let mut other = layout.clone();
+        (other.scheme, other.bit_order) = pair;
+        let rows = assemble(&other, chunks).ok();
+        rows.filter(|rows| is_sound(rows, 90) && !rows.0.is_blank()).map(|rows| (other, rows))
+    })
+}
+
+fn assemble(layout: &Layout, chunks: &Chunks) -> Result<Rows, FormatError> {
+    let mut pieces = layout.chunks();
+    if pieces.len() == 1
+        && layout.chunk_width == layout.width
+        && let Some(only) = pieces.next()
+    {
+        return decode_chunk(layout, only, chunks.get(0));
+    }
+    let (stride, height) = (layout.width.div_ceil(8) as usize, layout.height.unwrap_or(1));
+    let (mut data, mut damage) = (buffer(stride * height as usize)?, Damage::default());
+    for chunk in pieces {
+        let end = (chunk.top + chunk.rows) as usize * stride;
+        match decode_chunk(layout, chunk, chunks.get(chunk.index)) {
+            Ok((piece, bad)) => {
+                if layout.chunk_width == layout.width {
+                    data.extend_from_slice(piece.data());
+                } else {
+                    data.resize(end, 0);
+                    paste(
+                        &piece,
+                        chunk.left,
+                        data[chunk.top as usize * stride..].chunks_mut(stride),
+                    );
+                }
+                add_damage(&mut damage, &bad, chunk.top);
+            }
+            Err(FormatError::Decode(_)) => damage.add(chunk.top..chunk.top + chunk.rows),
+            Err(error) => return Err(error),
+        }
+        data.resize(end, 0);
+    }
+    if damage.bad_rows() == height && data.iter().all(|&byte| byte == 0) {
+        return Err(FormatError::NO_ROWS);
+    }
+    Ok((Page::from_packed(layout.width, height, Resolution::FINE, data)?, damage))
+}
+
+fn decode_chunk(layout: &Layout, chunk: Chunk, data: &[u8]) -> Result<Rows, FormatError> {
+    if data.is_empty() {
+        return Err(FormatError::NO_ROWS);
+    }
+    match layout.scheme {
+        Scheme::Fax { coding, eols, alignment } => {
+            let mut options = DecodeOptions::new(coding, layout.chunk_width);
+            (options.eols, options.alignment, options.bit_order) =
+                (eols, alignment, layout.bit_order);
+            options.height = layout.height.map(|_| chunk.rows);
+            let decoded = match codec::decode_strip(data, &options) {
+                // libtiff reverses the bits of JBIG data, and others do not.
+                Err(DecodeError::JbigHeader(_)) => {
+                    let mut reversed = data.to_vec();
+                    codec::reverse_bits(&mut reversed);
+                    codec::decode_strip(&reversed, &options)
+                }
+                decoded => decoded,
+            }?;
+            // A JBIG stream has a size of its own, which the rest of the page must not depend on.
+            let size = (decoded.page.width(), layout.height.map(|_| decoded.page.height()));
+            if layout.chunks().len() > 1 && size != (options.width, options.height) {
+                return Err(FormatError::NO_ROWS);
+            }
+            Ok((decoded.page, decoded.damage))
+        }
+        Scheme::Bytes(packing) => {
+            let (stride, mut damage) = (layout.chunk_stride(), Damage::default());
+            let mut rows = unpack(packing, data, stride * chunk.rows as usize);
+            if rows.len() < stride {
+                return Err(FormatError::NO_ROWS);
+            }
+            damage.add((rows.len() / stride) as u32..chunk.rows);
+            rows.truncate(rows.len() / stride * stride);
+            rows.resize(stride * chunk.rows as usize, 0);
+            Ok((Page::from_packed(layout.chunk_width, chunk.rows, Resolution::FINE, rows)?, damage))
+        }
+        Scheme::Jpeg | Scheme::OldJpeg => Err(FormatError::NO_ROWS),
+    }
+}
+
+/// Adds a tile's ink to the rows from pixel `left` on, as far as they reach.
+fn paste<'a>(tile: &Page, left: u32, rows: impl Iterator<Item = &'a mut [u8]>) {
+    for (from, row) in tile.rows().zip(rows) {
+        let mut carry = 0;
+        for (to, byte) in row[left as usize / 8..].iter_mut().zip(from.iter().chain(&[0])) {
+            let [first, second] = (u16::from(*byte) << 8 >> (left % 8)).to_be_bytes();
+            *to |= carry | first;
+            carry = second;
+        }
+    }
+}
+
+fn zero_is_black(directory: &Directory) -> bool {
+    match directory.number(tag::PHOTOMETRIC) {
+        Some(1) => true,
+        Some(3) => {
+            matches!(grey::palette(directory, 1).as_deref(), Some([zero, one]) if zero < one)
+        }
+        _ => false,
+    }
+}
+
+/// Inverts the page, except that rows which the data never reached stay white.
+fn negative(page: Page, damage: &Damage) -> Result<Page, FormatError> {
+    let (width, height, stride) = (page.width(), page.height(), page.stride());
+    let mut data = page.into_data();
+    for y in damage.spans().iter().cloned().flatten() {
+        let row = &mut data[y as usize * stride..][..stride];
+        if row.iter().all(|&byte| byte == 0) {
+            row.fill(0xFF);
+        }
+    }
+    let mut page = Page::from_packed(width, height, Resolution::FINE, data)?;
+    page.invert();
+    Ok(page)
+}

@@ -1,0 +1,261 @@
+//! Whole conversions, with the pages or the files spread over the processor's cores.
+
+use std::collections::HashSet;
+use std::convert::Infallible;
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::{iter, slice, thread};
+
+use super::document::Place;
+use super::name::Name;
+use super::output::Spared;
+use super::pages::Pending;
+use super::parallel::in_order;
+use super::target::{Coded, Target};
+use super::{
+    ComposeError, ComposeOptions, Cover, FormatError, Header, InputPage, PageWriter, Pages,
+    ReadError, ReadOptions, Reception, WriteError, WriteOptions,
+};
+
+/// How documents are made into fax pages on the way.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Faxing {
+    /// How each page is fitted and made black and white.
+    pub compose: ComposeOptions,
+    /// What the header line and the cover say of the sender.
+    pub header: Header,
+    /// Whether the header line goes above each page.
+    pub header_line: bool,
+    /// A cover to put first.
+    pub cover: Option<Cover>,
+}
+
+impl Faxing {
+    /// With no header line and no cover.
+    pub fn new(compose: ComposeOptions) -> Self {
+        Self { compose, header: Header::now(), header_line: false, cover: None }
+    }
+}
+
+/// Files into files.
+///
+/// Its methods hand back a [`PageWriter`] that has all the pages, and nothing appears until the
+/// caller finishes that.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// How the inputs are read.
+    pub read: ReadOptions,
+    /// With `None` the pages stay as they are stored, and unless reading is strict, one that is
+    /// unreadable is left out with a warning. A fax to be sent never goes without a page.
+    pub faxing: Option<Faxing>,
+    /// How the output is written.
+    pub write: WriteOptions,
+    /// How many threads work at once. `None` is one for each core.
+    pub jobs: Option<NonZeroUsize>,
+}
+
+/// Why a conversion failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConvertError {
+    /// An input is at fault.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// The output is at fault.
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    /// The cover page cannot be made.
+    #[error("cannot make the cover: {0}")]
+    Cover(ComposeError),
+}
+
+/// One more page is done.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The pages done for this output.
+    pub done: usize,
+    /// The pages that it will have had.
+    pub total: usize,
+    /// The rows of this page that could not be read.
+    pub damaged_rows: u32,
+    /// Whole lines for the user, which name the file and the page.
+    pub warnings: Vec<String>,
+}
+
+/// A page between its thread and the output.
+struct Finished {
+    coded: std::io::Result<Coded>,
+    damaged_rows: u32,
+    warnings: Vec<String>,
+}
+
+impl Conversion {
+    /// Converts all the inputs, in order, into one output.
+    ///
+    /// # Errors
+    /// At the first input or page that cannot be read, or if the output cannot be written.
+    pub fn merge(
+        &self,
+        inputs: &[PathBuf],
+        output: &Path,
+        progress: impl FnMut(Progress) + Send,
+    ) -> Result<PageWriter, ConvertError> {
+        let target = Target::new(output, &self.write)?;
+        let pages = self.open(inputs)?;
+        let threads = self.threads(pages.len());
+        let writer = PageWriter::sparing(Name::given(output), target, Spared::new(inputs))?;
+        self.run(pages, writer, target, threads, progress)
+    }
+
+    /// Converts each input into a file of its own name in `folder`, which is made if need be.
+    /// `outcome` hears of each in turn, with the progress of all its pages, and a bad one does not
+    /// stop the others.
+    ///
+    /// # Errors
+    /// If the options name no format or do not suit it, or the folder cannot be made.
+    pub fn each(
+        &self,
+        inputs: &[PathBuf],
+        folder: &Path,
+        mut outcome: impl FnMut(&Path, Vec<Progress>, Result<PageWriter, ConvertError>) + Send,
+    ) -> Result<(), WriteError> {
+        let target = Target::new(folder, &self.write)?;
+        fs::create_dir_all(folder).map_err(|cause| WriteError::io(folder, cause))?;
+        let (spared, all_threads) = (Spared::new(inputs), self.threads(usize::MAX));
+        let convert = |input| {
+            let mut progress = Vec::new();
+            let writer =
+                self.open(slice::from_ref(input)).map_err(ConvertError::from).and_then(|pages| {
+                    let threads = all_threads.div_ceil(inputs.len()).min(pages.len());
+                    let writer = PageWriter::sparing(
+                        Name::after(input, folder, target.format),
+                        target,
+                        spared.clone(),
+                    )?;
+                    self.run(pages, writer, target, threads, |page| progress.push(page))
+                });
+            (input, progress, writer)
+        };
+        let mut taken = HashSet::new();
+        let Ok(()) = in_order(
+            inputs.iter(),
+            all_threads.min(inputs.len()),
+            convert,
+            |(input, progress, writer)| {
+                let unless_taken = |writer: PageWriter| match writer
+                    .paths()
+                    .into_iter()
+                    .find(|path| !taken.insert(path.clone()))
+                {
+                    Some(path) => Err(WriteError::NameTaken(path).into()),
+                    None => Ok(writer),
+                };
+                outcome(input, progress, writer.and_then(unless_taken));
+                Ok::<_, Infallible>(())
+            },
+        );
+        Ok(())
+    }
+
+    fn threads(&self, pieces: usize) -> usize {
+        // Asking the system takes as long as coding a tenth of a page.
+        let jobs = || {
+            self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+        };
+        if pieces > 1 { jobs().min(pieces) } else { 1 }
+    }
+
+    fn open(&self, inputs: &[PathBuf]) -> Result<Pages, ReadError> {
+        match &self.faxing {
+            Some(faxing) => Pages::for_fax(inputs, &self.read, &faxing.compose),
+            None => Pages::stored(inputs, &self.read),
+        }
+    }
+
+    fn run(
+        &self,
+        mut pages: Pages,
+        mut writer: PageWriter,
+        target: Target,
+        threads: usize,
+        mut progress: impl FnMut(Progress) + Send,
+    ) -> Result<PageWriter, ConvertError> {
+        let covers = self.write_cover(&mut writer, pages.len())?;
+        let (total, mut done, mut first_failure, mut any_read) =
+            (covers + pages.len(), covers, None, false);
+        let may_skip = self.faxing.is_none() && !self.read.strict;
+        let numbered = (covers + 1..).zip(iter::from_fn(|| pages.next_pending()));
+        let work = |(number, pending)| self.finish_page(pending, target, number, total);
+        in_order(numbered, threads, work, |page| {
+            done += 1;
+            let (damaged_rows, warnings) = match page {
+                Ok(Finished { coded, damaged_rows, warnings }) => {
+                    writer.write_coded(coded)?;
+                    any_read = true;
+                    (damaged_rows, warnings)
+                }
+                Err(error) if may_skip && total > 1 && is_fault_of_page(&error) => {
+                    let warning = format!("{error}; the page is left out");
+                    first_failure.get_or_insert(error);
+                    (0, vec![warning])
+                }
+                Err(error) => return Err(ConvertError::Read(error)),
+            };
+            progress(Progress { done, total, damaged_rows, warnings });
+            Ok(())
+        })?;
+        first_failure.filter(|_| !any_read).map_or(Ok(writer), |error| Err(error.into()))
+    }
+
+    /// Returns how many pages it took.
+    fn write_cover(
+        &self,
+        writer: &mut PageWriter,
+        following: usize,
+    ) -> Result<usize, ConvertError> {
+        let Some(Faxing { compose, header, header_line, cover: Some(cover) }) = &self.faxing else {
+            return Ok(0);
+        };
+        let pages = cover
+            .pages(header, following, compose.resolution_or_fine())
+            .map_err(ConvertError::Cover)?;
+        for (number, page) in (1..).zip(&pages) {
+            let headed = header_line
+                .then(|| header.add_to(page, number, pages.len() + following))
+                .transpose();
+            writer.write(
+                headed.map_err(|cause| ConvertError::Cover(cause.into()))?.as_ref().unwrap_or(page),
+            )?;
+        }
+        Ok(pages.len())
+    }
+
+    fn finish_page(
+        &self,
+        pending: Pending,
+        target: Target,
+        number: usize,
+        total: usize,
+    ) -> Result<Finished, ReadError> {
+        let InputPage { mut page, origin, damage, warnings, reception, .. } = pending.read()?;
+        if let Some(Faxing { header, header_line: true, .. }) = &self.faxing {
+            let place = Place { path: &origin.path, page: Some(origin.number) };
+            page =
+                header.add_to(&page, number, total).map_err(|cause| place.unfit(cause.into()))?;
+        }
+        // A copy of a received fax keeps its record. A fax to be sent has no use for one.
+        let has_history =
+            self.faxing.is_none() && !(damage.is_empty() && reception == Reception::default());
+        let coded = target.code(page, has_history.then_some((&damage, &reception)));
+        Ok(Finished { coded, damaged_rows: damage.bad_rows(), warnings })
+    }
+}
+
+/// Whether the page itself is beyond reading, rather than the disk or the memory failing.
+fn is_fault_of_page(error: &ReadError) -> bool {
+    matches!(error, ReadError::Format { page: Some(_), cause, .. } if !matches!(cause, FormatError::Io(_)))
+}

@@ -1,0 +1,234 @@
+//! One input: recognised by its content, and read a page at a time.
+
+use std::fmt;
+use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+
+use super::error::{input_name, is_standard};
+use super::{
+    ComposeError, ComposeOptions, FormatError, PageSelection, ReadError, Reception, Storage,
+};
+use crate::codec::{Alignment, BitOrder, Coding, Damage, Hints};
+use crate::compose::{self, Kind, guarded};
+use crate::format::{self, Container, Remarks, Source, StoredPage, raw};
+use crate::page::Raster;
+use crate::{Page, Resolution};
+
+/// How inputs are read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// A raw stream's coding. `None` has it detected, as with the next three.
+    pub coding: Option<Coding>,
+    /// A raw stream's bit order.
+    pub bit_order: Option<BitOrder>,
+    /// A raw stream's width in pixels.
+    pub width: Option<u32>,
+    /// Where a raw stream's rows start.
+    pub alignment: Option<Alignment>,
+    /// The resolution of pages whose file gives none. `None` has it guessed from their size.
+    pub resolution: Option<Resolution>,
+    /// The pages to read. `None` is all.
+    pub pages: Option<PageSelection>,
+    /// Makes any loss an error instead of a warning.
+    pub strict: bool,
+    /// Makes plain text an error. Where a fax is expected, text is more likely a wrong file.
+    pub refuse_text: bool,
+}
+
+impl ReadOptions {
+    fn hints(&self) -> Hints {
+        let Self { coding, bit_order, width, alignment, .. } = *self;
+        Hints { coding, bit_order, width, alignment }
+    }
+}
+
+/// Where a page comes from. As text: `letter.tif, page 2`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The input, as it was named.
+    pub path: PathBuf,
+    /// The page's place in that input, counted from 1.
+    pub number: u32,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        input_name(&self.path, Some(self.number)).fmt(f)
+    }
+}
+
+/// A page that has been read, and all that is known about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InputPage {
+    /// The pixels.
+    pub page: Page,
+    /// Where it comes from.
+    pub origin: Origin,
+    /// The rows that could not be read, counted before any fitting.
+    pub damage: Damage,
+    /// Whole lines for the user, which name the file and page. They include the damage, and with
+    /// the first page of a file, whatever concerns that file as a whole.
+    pub warnings: Vec<String>,
+    /// How its file holds it.
+    pub storage: Storage,
+    /// What its file records of the call that brought it.
+    pub reception: Reception,
+}
+
+enum Content {
+    Fax(Box<dyn Container>),
+    Other(compose::Source, Kind),
+}
+
+pub(super) struct Document {
+    pub path: PathBuf,
+    content: Content,
+    /// About the file as a whole.
+    pub warnings: Vec<String>,
+}
+
+impl Document {
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self, ReadError> {
+        let place = Place { path, page: None };
+        let mut remarks = Remarks::default();
+        let content = place.guarded(|| open_content(place, options, &mut remarks))?;
+        Ok(Self { path: path.to_owned(), content, warnings: place.warnings(remarks, options)? })
+    }
+
+    pub fn page_count(&self) -> usize {
+        match &self.content {
+            Content::Fax(container) => container.page_count(),
+            Content::Other(source, _) => source.page_count(),
+        }
+    }
+
+    /// The page as a fax page if `fax` says how, or else on its own pixel grid.
+    pub fn page(
+        &self,
+        index: usize,
+        options: &ReadOptions,
+        fax: Option<&ComposeOptions>,
+    ) -> Result<InputPage, ReadError> {
+        let origin = Origin { path: self.path.clone(), number: index as u32 + 1 };
+        let place = Place { path: &self.path, page: Some(origin.number) };
+        let as_it_is = ComposeOptions { exact: true, ..ComposeOptions::default() };
+        place.guarded(|| match &self.content {
+            Content::Fax(container) => {
+                let StoredPage { mut raster, damage, mut remarks, storage, reception } =
+                    container.page(index).map_err(|cause| place.unreadable(cause))?;
+                if !damage.is_empty() {
+                    remarks.losses.insert(0, format!("{damage} damaged"));
+                }
+                if reception.incomplete {
+                    remarks.notes.push("the fax is incomplete: its call ended early".to_owned());
+                }
+                if storage.resolution_assumed {
+                    raster = labelled(raster, options, fax);
+                }
+                let warnings = place.warnings(remarks, options)?;
+                let page = match fax {
+                    Some(fax) => compose::prepare(raster, fax),
+                    None => compose::to_bilevel(raster, &as_it_is),
+                };
+                let page = page.map_err(|cause| place.unfit(cause))?;
+                Ok(InputPage { page, origin, damage, warnings, storage, reception })
+            }
+            Content::Other(source, kind) => {
+                let made = source
+                    .page(index, fax.unwrap_or(&as_it_is))
+                    .map_err(|cause| place.unfit(cause))?;
+                let warnings =
+                    made.warnings.iter().map(|warning| format!("{origin}: {warning}")).collect();
+                let (damage, storage, reception) =
+                    (Damage::default(), Storage::new(kind), Reception::default());
+                Ok(InputPage { page: made.page, origin, damage, warnings, storage, reception })
+            }
+        })
+    }
+}
+
+/// Gives a page whose file has no resolution the one that the user named.
+fn labelled(raster: Raster, options: &ReadOptions, fax: Option<&ComposeOptions>) -> Raster {
+    let Raster::Bilevel(page) = raster else { return raster };
+    // At the fax width it must pass pixel for pixel, so the resolution asked for is taken as its own.
+    let asked_for = fax.and_then(|fax| fax.resolution).filter(|_| page.width() == 1728);
+    let resolution = options.resolution.or(asked_for).unwrap_or(page.resolution());
+    Raster::Bilevel(page.with_resolution(resolution))
+}
+
+fn open_content(
+    place: Place,
+    options: &ReadOptions,
+    remarks: &mut Remarks,
+) -> Result<Content, ReadError> {
+    let unreadable = |cause| place.unreadable(cause);
+    let source = open_source(place.path).map_err(|cause| unreadable(cause.into()))?;
+    if source.len() == 0 {
+        return Err(unreadable(FormatError::Empty));
+    }
+    if let Some(container) = format::open_signed(&source, remarks).map_err(unreadable)? {
+        return Ok(Content::Fax(container));
+    }
+    let bytes = source.read_whole(0).map_err(|cause| unreadable(cause.into()))?;
+    let kind = compose::recognise(&bytes).filter(|_| !raw::is_digifax(&bytes));
+    // Text has no signature, and a short stream can pass for it; the user's word settles that.
+    let is_told = options.coding.is_some() && options.width.is_some();
+    match kind.filter(|&kind| !(kind == Kind::Text && is_told)) {
+        Some(Kind::Text) if options.refuse_text => Err(ReadError::Text(place.path.to_owned())),
+        Some(kind) => Ok(Content::Other(
+            compose::Source::open(bytes, kind).map_err(|cause| place.unfit(cause))?,
+            kind,
+        )),
+        None => Ok(Content::Fax(Box::new(
+            raw::Reader::open(bytes, &options.hints(), remarks).map_err(unreadable)?,
+        ))),
+    }
+}
+
+fn open_source(path: &Path) -> io::Result<Source> {
+    let file = match is_standard(path) {
+        true => io::stdin().as_fd().try_clone_to_owned()?.into(),
+        false => File::open(path)?,
+    };
+    Source::new(file)
+}
+
+/// A file or one of its pages, for naming it in messages.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub path: &'a Path,
+    pub page: Option<u32>,
+}
+
+impl Place<'_> {
+    pub fn unreadable(self, cause: FormatError) -> ReadError {
+        ReadError::Format { path: self.path.to_owned(), page: self.page, cause }
+    }
+
+    pub fn unfit(self, cause: ComposeError) -> ReadError {
+        ReadError::Compose { path: self.path.to_owned(), page: self.page, cause }
+    }
+
+    /// A panic over one strange file must not end a batch, or a station.
+    fn guarded<T>(self, work: impl FnOnce() -> Result<T, ReadError>) -> Result<T, ReadError> {
+        guarded(|| Ok(work())).map_err(|cause| self.unfit(cause))?
+    }
+
+    fn warnings(
+        self,
+        mut remarks: Remarks,
+        options: &ReadOptions,
+    ) -> Result<Vec<String>, ReadError> {
+        if options.strict && !remarks.losses.is_empty() {
+            let loss = remarks.losses.swap_remove(0);
+            return Err(ReadError::Damaged { path: self.path.to_owned(), page: self.page, loss });
+        }
+        let all = remarks.losses.iter().chain(&remarks.notes);
+        Ok(all.map(|remark| format!("{}: {remark}", input_name(self.path, self.page))).collect())
+    }
+}

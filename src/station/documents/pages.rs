@@ -1,0 +1,163 @@
+//! Several inputs as one series of pages.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::document::{Document, Place};
+use super::error::{input_name, is_standard};
+use super::{ComposeOptions, FormatError, InputPage, ReadError, ReadOptions};
+
+/// Inputs beyond so many are closed once counted, and opened again in their turn.
+const KEPT_OPEN: usize = 16;
+
+/// The pages of some inputs, in order. Each is decoded only when it is asked for.
+///
+/// An error concerns one page, and those after it may still be read.
+pub struct Pages {
+    settings: Arc<Settings>,
+    inputs: VecDeque<Input>,
+    left: usize,
+}
+
+struct Settings {
+    read: ReadOptions,
+    fax: Option<ComposeOptions>,
+}
+
+struct Input {
+    path: PathBuf,
+    document: Option<Arc<Document>>,
+    page_count: usize,
+    /// The pages still to come, counted from 0.
+    chosen: VecDeque<usize>,
+    is_started: bool,
+}
+
+impl Pages {
+    /// The pages as they are stored, but upright and in black and white. `-` is standard input.
+    ///
+    /// # Errors
+    /// If any input cannot be opened or recognised, or a page is chosen that there is not.
+    pub fn stored(paths: &[PathBuf], options: &ReadOptions) -> Result<Self, ReadError> {
+        Self::open(paths, Settings { read: options.clone(), fax: None })
+    }
+
+    /// The pages fitted to a fax machine's width and resolution.
+    ///
+    /// # Errors
+    /// As for [`Self::stored`].
+    pub fn for_fax(
+        paths: &[PathBuf],
+        options: &ReadOptions,
+        compose: &ComposeOptions,
+    ) -> Result<Self, ReadError> {
+        Self::open(paths, Settings { read: options.clone(), fax: Some(compose.clone()) })
+    }
+
+    fn open(paths: &[PathBuf], settings: Settings) -> Result<Self, ReadError> {
+        let selection = settings.read.pages.as_ref();
+        let (mut inputs, mut total) = (VecDeque::new(), 0);
+        for path in paths {
+            let document = Document::open(path, &settings.read)?;
+            let page_count = document.page_count();
+            let is_chosen =
+                |index: &usize| selection.is_none_or(|pages| pages.contains(total + index + 1));
+            let chosen: VecDeque<usize> = (0..page_count).filter(is_chosen).collect();
+            let keep = inputs.len() < KEPT_OPEN || !can_be_read_again(path);
+            let document = keep.then(|| Arc::new(document));
+            if !chosen.is_empty() {
+                inputs.push_back(Input {
+                    path: path.clone(),
+                    document,
+                    page_count,
+                    chosen,
+                    is_started: false,
+                });
+            }
+            total += page_count;
+        }
+        if let Some(page) =
+            selection.map(|pages| pages.highest_start()).filter(|&page| page as usize > total)
+        {
+            let inputs = match paths {
+                [only] => input_name(only, None).to_string(),
+                _ => format!("the {} inputs", paths.len()),
+            };
+            return Err(ReadError::NoSuchPage { page, inputs, last: total });
+        }
+        let left = inputs.iter().map(|input| input.chosen.len()).sum();
+        Ok(Self { settings: Arc::new(settings), inputs, left })
+    }
+
+    /// The next page, not yet decoded, so that another thread can do that.
+    pub(super) fn next_pending(&mut self) -> Option<Pending> {
+        self.inputs.pop_front_if(|input| input.chosen.is_empty());
+        let input = self.inputs.front_mut()?;
+        let index = input.chosen.pop_front()?;
+        self.left -= 1;
+        Some(Pending {
+            document: input.reopened(&self.settings.read),
+            index,
+            is_first: !std::mem::replace(&mut input.is_started, true),
+            settings: Arc::clone(&self.settings),
+        })
+    }
+}
+
+fn can_be_read_again(path: &Path) -> bool {
+    !is_standard(path) && path.is_file()
+}
+
+impl Input {
+    fn reopened(&mut self, options: &ReadOptions) -> Result<Arc<Document>, ReadError> {
+        if let Some(document) = &self.document {
+            return Ok(Arc::clone(document));
+        }
+        let document = Document::open(&self.path, options)?;
+        if document.page_count() != self.page_count {
+            return Err(Place { path: &self.path, page: None }.unreadable(FormatError::CHANGED));
+        }
+        Ok(Arc::clone(self.document.insert(Arc::new(document))))
+    }
+}
+
+pub(super) struct Pending {
+    document: Result<Arc<Document>, ReadError>,
+    index: usize,
+    is_first: bool,
+    settings: Arc<Settings>,
+}
+
+impl Pending {
+    pub fn read(self) -> Result<InputPage, ReadError> {
+        let document = self.document?;
+        let mut page =
+            document.page(self.index, &self.settings.read, self.settings.fax.as_ref())?;
+        if self.is_first {
+            page.warnings.splice(0..0, document.warnings.iter().cloned());
+        }
+        Ok(page)
+    }
+}
+
+impl Iterator for Pages {
+    type Item = Result<InputPage, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_pending().map(Pending::read)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.left, Some(self.left))
+    }
+}
+
+impl ExactSizeIterator for Pages {}
+
+impl fmt::Debug for Pages {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Pages({} left)", self.left)
+    }
+}
