@@ -1,10 +1,76 @@
 //! `faxwright scan`.
 
+use faxwright::station::documents::Written;
+use faxwright::station::scan::ScanOutput;
+use serde_json::json;
+
 use crate::failure::Failure;
+use crate::flags::compose::ShapeFlags;
+use crate::flags::documents::{CodingName, OutputFlags};
+use crate::flags::scanner::ScannerFlags;
+use crate::{interrupt, terminal};
 
+/// Scan paper into fax pages
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+With exactly one scanner attached, --scanner is not needed. If the scan fails, the pages so far are
+kept: in OUT, or in NAME.partial.EXT beside it if OUT exists.
 
-pub fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::usage("scan is not built yet"))
+Examples:
+  faxwright scan -o form.tif
+  faxwright scan --scanner http://192.168.1.20:80/eSCL --source duplex --skip-blank -o claim.pdf")]
+pub struct Args {
+    #[command(flatten)]
+    output: OutputFlags,
+
+    /// The coding to write [default: mh, unless OUT ends in .g4 or .jbg]
+    #[arg(long)]
+    coding: Option<CodingName>,
+
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    scanner: ScannerFlags,
+
+    #[command(flatten)]
+    shape: ShapeFlags,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    if args.json && args.output.is_stdout() {
+        return Err(Failure::usage("--json and -o - cannot share standard output"));
+    }
+    let mut options = args.output.options();
+    options.coding = args.coding.map(Into::into);
+    let mut output = ScanOutput::create(&args.output.output, &options)?;
+    let stop = interrupt::stop_on_signal()?;
+    let take = &mut |page| Ok(output.write(&page)?);
+    let scanned = args.scanner.scan(args.shape.options(), &stop, take);
+    let written = match scanned {
+        Ok(()) => Some(output.finish()?),
+        Err(_) => output.keep().unwrap_or_else(|error| {
+            terminal::warn(format_args!("the pages so far could not be kept: {error}"));
+            None
+        }),
+    };
+    if args.json {
+        let pages = written.as_ref().map_or(0, |written| written.pages);
+        let files = written.as_ref().map(file_names).unwrap_or_default();
+        terminal::say_json(
+            &json!({ "pages": pages, "files": files, "complete": scanned.is_ok() }),
+        )?;
+    }
+    if let Some(written) = written {
+        let verb = if scanned.is_ok() { "scanned" } else { "kept" };
+        let noun = if written.pages == 1 { "page" } else { "pages" };
+        let files = file_names(&written).join(", ");
+        terminal::note(format_args!("{verb} {} {noun}: {files}", written.pages));
+    }
+    scanned
+}
+
+fn file_names(written: &Written) -> Vec<String> {
+    written.paths.iter().map(|path| path.display().to_string()).collect()
 }

@@ -1,1 +1,128 @@
-//! Scans over USB, TCP and SANE.
+//! Scanning: eSCL over TCP and over a real USB stack, and SANE.
+
+mod escl;
+mod faults;
+mod sane;
+mod usb;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use faxwright::{Colour, Page, Resolution};
+use tempfile::TempDir;
+
+use crate::support::{bash, blotted_page, project, read_pbm, to_pbm};
+
+const SCAN: &str = r#""$FAXWRIGHT" scan --scanner http://127.0.0.1:8090/eSCL"#;
+const SHEETS: &str = "1.pbm 2.pbm 3.pbm";
+
+/// A folder with three sheets, `1.pbm` to `3.pbm`, that fit both A4 and Letter.
+struct Desk {
+    folder: TempDir,
+    sheets: Vec<Page>,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let folder = TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let letter = read_pbm(project("samples/letter.pbm")).remove(0);
+        let sheets = vec![letter, blotted_sheet(2150, 1), blotted_sheet(2150, 2)];
+        let desk = Self { folder, sheets };
+        for (number, sheet) in (1..).zip(&desk.sheets) {
+            desk.add(&format!("{number}.pbm"), sheet);
+        }
+        desk
+    }
+
+    fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    fn add(&self, name: &str, sheet: &Page) {
+        fs::write(self.path().join(name), to_pbm(std::slice::from_ref(sheet))).unwrap();
+    }
+
+    fn text(&self, name: &str) -> String {
+        fs::read_to_string(self.path().join(name)).unwrap()
+    }
+
+    /// A script with no network but its own loopback, and no SANE or CUPS devices but the rig's.
+    fn isolated(&self, script: &str) -> Command {
+        let mut command = bash(self.path(), r#"exec unshare -rn bash -euo pipefail -c "$SCRIPT""#);
+        command.env("SCRIPT", script).env("CUPS_SERVER", self.path().join("no-cups"));
+        command.env("SANE_CONFIG_DIR", project("tests/interop/rigs/sane"));
+        command
+    }
+
+    /// A script that runs beside the eSCL simulator, which has these arguments and writes `log`.
+    fn with_escl(&self, simulator: &str, script: &str) -> Command {
+        let start = format!(r#""$RIGS/usb/escl-sim" --log log {simulator}"#);
+        let mut command = self.isolated(&format!(r#"{start} -- bash -euo pipefail -c "$INNER""#));
+        command.env("INNER", script);
+        command
+    }
+
+    /// Checks that a PBM file holds just these sheets, counted from 1.
+    #[track_caller]
+    fn assert_holds(&self, file: &str, sheets: &[usize]) {
+        let pages = read_pbm(self.path().join(file));
+        assert_eq!(pages.len(), sheets.len(), "pages in {file}");
+        for (page, number) in pages.iter().zip(sheets) {
+            assert_scanned(page, &self.sheets[number - 1]);
+        }
+    }
+}
+
+fn blotted_sheet(height: u32, seed: u64) -> Page {
+    let blots = blotted_page(1500, height - 200, seed);
+    let mut sheet = Page::blank(1728, height, Resolution::FINE).unwrap();
+    ink(&blots).for_each(|(x, y)| sheet.set_pixel(x + 100, y + 100, Colour::Black));
+    sheet
+}
+
+fn ink(page: &Page) -> impl Iterator<Item = (u32, u32)> {
+    let all = (0..page.height()).flat_map(|y| (0..page.width()).map(move |x| (x, y)));
+    all.filter(|&(x, y)| page.pixel(x, y) == Colour::Black)
+}
+
+/// The left and top of the ink, and its width and height.
+fn ink_box(page: &Page) -> [f64; 4] {
+    let (left, top, right, bottom) = ink(page).fold((u32::MAX, u32::MAX, 0, 0), |b, (x, y)| {
+        (b.0.min(x), b.1.min(y), b.2.max(x), b.3.max(y))
+    });
+    assert!(left < right && top < bottom, "the page is blank");
+    [left, top, right - left, bottom - top].map(f64::from)
+}
+
+/// The share of one page's ink that has ink within a pixel of its place on the other.
+fn ink_found(page: &Page, other: &Page) -> f64 {
+    let (from, to) = (ink_box(page), ink_box(other));
+    let place = |at: u32, axis: usize| {
+        (to[axis] + (f64::from(at) - from[axis]) * to[axis + 2] / from[axis + 2]).round() as u32
+    };
+    let around = |at: u32, end: u32| at.saturating_sub(1)..(at + 2).min(end);
+    let is_found = |&(x, y): &(u32, u32)| {
+        around(place(y, 1), other.height())
+            .any(|y| around(place(x, 0), other.width()).any(|x| other.pixel(x, y) == Colour::Black))
+    };
+    ink(page).filter(is_found).count() as f64 / ink(page).count() as f64
+}
+
+/// Checks that a fine page shows the original at its true size, give or take the resampling.
+#[track_caller]
+pub fn assert_scanned(got: &Page, original: &Page) {
+    assert_eq!(got.width(), 1728);
+    let (ours, theirs) = (ink_box(got), ink_box(original));
+    for side in [2, 3] {
+        assert!((ours[side] / theirs[side] - 1.0).abs() < 0.01, "{ours:?} for {theirs:?}");
+    }
+    let (kept, genuine) = (ink_found(original, got), ink_found(got, original));
+    println!("ink kept {kept:.4}, ink genuine {genuine:.4}");
+    assert!(kept > 0.99 && genuine > 0.99, "ink kept {kept}, ink genuine {genuine}");
+}
+
+#[test]
+fn the_comparison_tells_one_sheet_from_another() {
+    assert!(ink_found(&blotted_sheet(600, 1), &blotted_sheet(600, 2)) < 0.5);
+}

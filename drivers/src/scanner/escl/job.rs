@@ -10,7 +10,7 @@ use crate::scanner::{Image, Job, MAX_IMAGE, ScannerError, Source, Trouble};
 use crate::transport::{Request, Response};
 
 /// How long to doubt a scanner whose answer and status disagree on whether pages are left.
-const DOUBT: Duration = Duration::from_secs(2);
+const DOUBT: Duration = Duration::from_secs(4);
 /// For requests whose answer does not matter.
 const COURTESY: Duration = Duration::from_secs(5);
 
@@ -80,6 +80,9 @@ impl Miss {
             // With paper still to come, calling this the end would pass off a part as the whole.
             _ if is_working && self.uses_feeder && feeder == Feeder::Loaded => {
                 wait_then(self.longest, Verdict::Failed(Trouble::Busy))
+            }
+            _ if self.images == 0 && (!self.uses_feeder || feeder == Feeder::Loaded) => {
+                wait_then(self.longest, end)
             }
             _ => wait_then(DOUBT, end),
         }

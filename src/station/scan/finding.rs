@@ -1,0 +1,94 @@
+//! Which scanners there are, and whether one is ready.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use faxwright_drivers::scanner::{self, Name, Trouble};
+
+use super::{Reach, ScanError, Source};
+use crate::station::Stop;
+
+const PROBE_PATIENCE: Duration = Duration::from_secs(15);
+
+/// `usb:VID:PID[:SERIAL]`, `http://HOST:PORT/eSCL` or `sane:NAME`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScannerName(pub(super) Name);
+
+impl FromStr for ScannerName {
+    type Err = ScanError;
+
+    fn from_str(text: &str) -> Result<Self, ScanError> {
+        Name::parse(text).map(Self).ok_or_else(|| {
+            ScanError::new(
+                "a scanner is named usb:VID:PID[:SERIAL], http://HOST:PORT/eSCL or sane:NAME",
+            )
+        })
+    }
+}
+
+impl fmt::Display for ScannerName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A scanner that was found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FoundScanner {
+    /// What to open it by.
+    pub name: ScannerName,
+    /// Its make and model.
+    pub description: String,
+}
+
+/// What a search for scanners brought.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FoundScanners {
+    /// Those on USB that speak eSCL, then those that SANE knows.
+    pub scanners: Vec<FoundScanner>,
+    /// Why SANE could not be asked, unless it is merely not installed and was not needed.
+    pub sane_failure: Option<ScanError>,
+}
+
+/// Looks for scanners.
+pub fn scanners(reach: Reach, stop: &Stop) -> FoundScanners {
+    let (found, failure) = scanner::list(reach, stop);
+    let matters = |error: &scanner::ScannerError| {
+        reach == Reach::Network || !matches!(error.trouble(), Some(Trouble::NoScanimage(_)))
+    };
+    let describe = |(name, description)| FoundScanner { name: ScannerName(name), description };
+    FoundScanners {
+        scanners: found.into_iter().map(describe).collect(),
+        sane_failure: failure.filter(matters).map(ScanError::of_driver),
+    }
+}
+
+/// The scanner that is attached, if there is exactly one.
+pub fn only_scanner(stop: &Stop) -> Result<ScannerName, ScanError> {
+    let found = scanners(Reach::Attached, stop);
+    match found.scanners.as_slice() {
+        [only] => Ok(only.name.clone()),
+        [] => Err(found.sane_failure.unwrap_or_else(|| {
+            ScanError::new("no scanner is attached").with_hint(
+                "plug one in (older models need SANE's scanimage), or name one on the network \
+                 with --scanner http://HOST:PORT/eSCL",
+            )
+        })),
+        several => {
+            let names: Vec<_> = several.iter().map(|found| found.name.to_string()).collect();
+            let hint = format!("choose with --scanner: {}", names.join(", "));
+            Err(ScanError::new("several scanners are attached").with_hint(hint))
+        }
+    }
+}
+
+/// Checks that a scanner is ready, without scanning. Returns a line with its model and sources.
+pub fn probe(name: &ScannerName, stop: &Stop) -> Result<String, ScanError> {
+    let mut scanner = name.0.open(&[], PROBE_PATIENCE, stop).map_err(ScanError::of_driver)?;
+    scanner.check().map_err(ScanError::of_driver)?;
+    let sources: Vec<_> = scanner.sources().iter().map(Source::to_string).collect();
+    Ok(format!("{}; {}", scanner.model(), sources.join(", ")))
+}

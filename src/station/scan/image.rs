@@ -1,0 +1,84 @@
+//! What a scanner sends becomes fax pages, whatever was asked of it.
+
+use std::error::Error;
+use std::io::Write;
+
+use faxwright_drivers::scanner::Image;
+
+use crate::compose::{ComposeOptions, decode_picture, prepare};
+use crate::page::{GreyPage, Raster};
+use crate::station::documents::{Pages, ReadOptions};
+use crate::{Page, Resolution};
+
+const HUNDREDTHS_PER_INCH: f64 = 2540.0;
+/// Below this, a stated resolution is an encoder's default (72 or 96) and not the scanner's.
+const LEAST_STATED_DPI: u32 = 100;
+
+pub(super) fn to_pages(
+    image: Image,
+    options: &ComposeOptions,
+) -> Result<Vec<Page>, Box<dyn Error>> {
+    if [&b"%PDF"[..], b"II*\0", b"MM\0*"].iter().any(|magic| image.bytes.starts_with(magic)) {
+        return read_document(&image.bytes, options);
+    }
+    let raster = match decode_picture(&image.bytes)? {
+        Raster::Grey(grey) => {
+            let resolution = true_resolution(&image, (grey.width, grey.height), grey.resolution);
+            Raster::Grey(GreyPage { resolution, ..grey })
+        }
+        Raster::Bilevel(page) => {
+            let (size, stated) = ((page.width(), page.height()), page.resolution());
+            let resolution = true_resolution(&image, size, Some(stated));
+            Raster::Bilevel(page.with_resolution(resolution.unwrap_or(stated)))
+        }
+    };
+    Ok(vec![prepare(raster, options)?])
+}
+
+/// These formats state their own size, and go the way of any other file.
+fn read_document(bytes: &[u8], options: &ComposeOptions) -> Result<Vec<Page>, Box<dyn Error>> {
+    let mut file = tempfile::NamedTempFile::with_prefix("faxwright-scan-")?;
+    file.write_all(bytes)?;
+    // A scanner's data has crossed no telephone line, so damage means that some of it is missing.
+    let strict = ReadOptions { strict: true, ..ReadOptions::default() };
+    let pages = Pages::for_fax(&[file.path().into()], &strict, options)?;
+    pages.map(|input| Ok(input?.page)).collect()
+}
+
+/// Scanners may ignore the resolution or the area that they are asked for, and mislabel the result.
+fn true_resolution(
+    image: &Image,
+    (width, height): (u32, u32),
+    stated: Option<Resolution>,
+) -> Option<Resolution> {
+    let asked = image.dpi.and_then(|(x, y)| Resolution::new(x, y));
+    let measured = image.area.and_then(|(across, down)| {
+        let dpi = |pixels, length| f64::from(pixels) * HUNDREDTHS_PER_INCH / f64::from(length);
+        let (x, y) = (dpi(width, across), dpi(height, down));
+        // With the shape of the area, it shows that area. Rows are often padded or cut by a little.
+        let is_near = |a: f64, b: f64| (a / b - 1.0).abs() < 0.02;
+        let as_asked = asked.filter(|asked| is_near(x, asked.x().into()));
+        is_near(x, y).then(|| as_asked.or(Resolution::new(x.round() as u32, x.round() as u32)))?
+    });
+    measured.or(stated.filter(|stated| stated.x().min(stated.y()) >= LEAST_STATED_DPI)).or(asked)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn goes_by_the_area_then_the_label_then_the_request() {
+        let letter =
+            Image { bytes: Vec::new(), dpi: Some((200, 200)), area: Some((21_590, 27_940)) };
+        for (size, stated, expected) in [
+            ((1696, 2200), 300, 200),
+            ((2550, 3300), 200, 300),
+            ((2550, 1000), 300, 300),
+            ((1700, 1000), 72, 200),
+        ] {
+            let found = true_resolution(&letter, size, Resolution::new(stated, stated));
+            assert_eq!(found, Resolution::new(expected, expected), "{size:?} {stated}");
+        }
+    }
+}
