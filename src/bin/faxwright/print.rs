@@ -1,10 +1,137 @@
 //! `faxwright print`.
 
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use faxwright::station::documents::Pages;
+use faxwright::station::print::{self, Job, Language, PrintReport};
+use serde_json::json;
+
 use crate::failure::Failure;
+use crate::flags::documents::{StreamFlags, warn_about};
+use crate::flags::printer::PrinterFlags;
+use crate::{interrupt, terminal};
 
+/// Print faxes and documents at true size
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+With exactly one printer attached, --printer may be left out.
 
-pub fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::usage("print is not built yet"))
+Examples:
+  faxwright print fax.tif
+  faxwright print fax.tif --printer ipp://printer.example/ipp/print --duplex
+  faxwright print fax.tif -o fax.pcl --paper letter")]
+pub struct Args {
+    /// Faxes, PDF files, pictures or text; - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Write the job to this file instead of printing it; - is standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The printer language of that file [default: by its extension]
+    #[arg(long, requires = "output", ignore_case = true)]
+    language: Option<LanguageName>,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    printing: PrinterFlags,
+    #[command(flatten)]
+    reading: StreamFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LanguageName {
+    Pwg,
+    Urf,
+    Ps,
+    Pcl,
+    Pdf,
+}
+
+impl From<LanguageName> for Language {
+    fn from(name: LanguageName) -> Self {
+        match name {
+            LanguageName::Pwg => Self::PwgRaster,
+            LanguageName::Urf => Self::AppleRaster,
+            LanguageName::Ps => Self::PostScript,
+            LanguageName::Pcl => Self::Pcl,
+            LanguageName::Pdf => Self::Pdf,
+        }
+    }
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    match &args.output {
+        Some(path) => save(&args, path),
+        None => print(&args),
+    }
+}
+
+fn print(args: &Args) -> Result<(), Failure> {
+    let printer = args.printing.printer().cloned().map_or_else(print::only_printer, Ok)?;
+    let job = gather(args)?;
+    let mut waiting = |cause: &str| terminal::note(format_args!("waiting for {printer}: {cause}"));
+    let stop = interrupt::stop_on_signal()?;
+    let report = job.print(&printer, &args.printing.options(), &stop, &mut waiting)?;
+    let outcome = if report.confirmed { "printed on" } else { "sent to" };
+    tell(args, &report, outcome, ("printer", &printer.to_string()))
+}
+
+fn save(args: &Args, path: &Path) -> Result<(), Failure> {
+    let by_extension = || LanguageName::from_str(path.extension()?.to_str()?, true).ok();
+    let language = args.language.or_else(by_extension).ok_or_else(|| {
+        Failure::usage(format_args!("cannot tell a printer language from {}", path.display()))
+            .with_hint(Some("add --language pwg, urf, ps, pcl or pdf"))
+    })?;
+    let is_stdout = path == Path::new("-");
+    if is_stdout && args.json {
+        return Err(Failure::usage("the job and --json cannot share standard output"));
+    }
+    let job = gather(args)?;
+    let stop = interrupt::stop_on_signal()?;
+    let report = job.save(path, &args.inputs, language.into(), &args.printing.options(), &stop)?;
+    if is_stdout {
+        Ok(())
+    } else {
+        tell(args, &report, "written to", ("output", &path.to_string_lossy()))
+    }
+}
+
+fn gather(args: &Args) -> Result<Job, Failure> {
+    let title = args.inputs.first().and_then(|path| path.file_name()).unwrap_or_default();
+    let mut job = Job::new(&title.to_string_lossy())?;
+    for input in Pages::stored(&args.inputs, &args.reading.options())? {
+        let input = input?;
+        warn_about(&input);
+        job.add(&input.page)?;
+    }
+    Ok(job)
+}
+
+fn tell(
+    args: &Args,
+    report: &PrintReport,
+    outcome: &str,
+    (kind, target): (&str, &str),
+) -> Result<(), Failure> {
+    report.warnings.iter().for_each(terminal::warn);
+    let PrintReport { pages, sheets, paper, language, dpi, .. } = report;
+    if args.json {
+        return terminal::say_json(&json!({
+            kind: target,
+            "pages": pages,
+            "sheets": sheets,
+            "paper": paper.to_string(),
+            "language": language.to_string(),
+            "dpi": dpi,
+            "job": report.job,
+            "confirmed": report.confirmed,
+        }));
+    }
+    let plural = if *sheets == 1 { "" } else { "s" };
+    terminal::say(format_args!(
+        "{sheets} sheet{plural} of {paper} {outcome} {target} ({language}, {} dpi)",
+        dpi.0
+    ))
 }

@@ -1,1 +1,28 @@
-//! Fax pages become paper.
+//! Printing pages at true size, on a printer or into a file in its language.
+//!
+//! ```no_run
+//! use faxwright::station::Stop;
+//! use faxwright::station::print::{Job, PrintOptions};
+//! use faxwright::{Page, Resolution};
+//!
+//! let mut job = Job::new("A blank page")?;
+//! job.add(&Page::blank(1728, 2292, Resolution::FINE)?)?;
+//! let printer = "ipp://printer.example/ipp/print".parse()?;
+//! let mut waiting = |cause: &str| eprintln!("waiting: {cause}");
+//! let report = job.print(&printer, &PrintOptions::default(), &Stop::default(), &mut waiting)?;
+//! assert_eq!(report.sheets, 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod document;
+mod error;
+mod job;
+mod layout;
+mod plan;
+mod printers;
+mod spool;
+
+pub use error::{PrintError, PrinterFault};
+pub use faxwright_drivers::printer::{Language, Sides};
+pub use job::{Job, PrintOptions, PrintReport};
+pub use printers::{FoundPrinter, PrinterName, only_printer, printers, probe};

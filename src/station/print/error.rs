@@ -1,0 +1,96 @@
+//! Why pages were not printed.
+
+use std::io;
+
+use faxwright_drivers::printer::PrinterError;
+
+use super::PrinterName;
+use super::document::MAX_SHEETS_PER_PAGE;
+use crate::station::Paper;
+use crate::station::documents::WriteError;
+
+/// Why pages were not printed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PrintError {
+    /// The text is not the name of a printer.
+    #[error("a printer is named usb:VID:PID[:SERIAL], ipp://HOST[:PORT]/PATH or cups:QUEUE")]
+    BadName,
+    /// No printer was named, and none was found.
+    #[error("no printer is attached")]
+    NoPrinter,
+    /// No printer was named, and these were found.
+    #[error("there are several printers: {}", list(.0))]
+    SeveralPrinters(Vec<PrinterName>),
+    /// The job has no pages, or no copies.
+    #[error("there is nothing to print")]
+    Empty,
+    /// A page would take an unreasonable amount of paper.
+    #[error("page {page} would take {sheets} sheets, and the limit is {MAX_SHEETS_PER_PAGE}")]
+    TooLong {
+        /// Its place in the job, from 1.
+        page: usize,
+        /// How many it would take.
+        sheets: usize,
+    },
+    /// The printer has no such paper.
+    #[error("{printer}: the printer does not take {paper} paper")]
+    WrongPaper {
+        /// The printer's name.
+        printer: String,
+        /// The paper asked for.
+        paper: Paper,
+    },
+    /// The temporary file that holds the job failed.
+    #[error("cannot keep the print job in {}: {}", std::env::temp_dir().display(), .0)]
+    Spool(io::Error),
+    /// The job could not be saved.
+    #[error(transparent)]
+    Save(#[from] WriteError),
+    /// The printer could not be reached, or did not finish.
+    #[error(transparent)]
+    Printer(PrinterFault),
+    /// A [`Stop`](crate::station::Stop) was requested, and the job was withdrawn.
+    #[error("printing was stopped")]
+    Stopped,
+}
+
+/// What is wrong with a printer. Its text begins with the printer's name.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct PrinterFault(Box<PrinterError>);
+
+impl PrintError {
+    pub(super) fn from_driver(error: PrinterError) -> Self {
+        if error.trouble.is_stop() {
+            Self::Stopped
+        } else {
+            Self::Printer(PrinterFault(error.into()))
+        }
+    }
+
+    /// What the user can do about it.
+    pub fn hint(&self) -> Option<String> {
+        let advice = match self {
+            Self::Printer(fault) => return fault.0.hint(),
+            Self::Save(error) => return error.hint(),
+            Self::NoPrinter => "plug one in, or name one with --printer ipp://HOST/ipp/print",
+            Self::SeveralPrinters(_) => "choose one with --printer",
+            Self::TooLong { .. } => "check the page's resolution with `faxwright info`",
+            Self::WrongPaper { .. } => "choose another size with --paper",
+            Self::Spool(_) => "make room there, or set TMPDIR to another folder",
+            _ => return None,
+        };
+        Some(advice.into())
+    }
+
+    /// Whether the cause may pass. If so, none of the job was printed or left in a queue, so
+    /// trying again cannot print it twice.
+    pub fn is_worth_retrying(&self) -> bool {
+        matches!(self, Self::Printer(fault) if fault.0.trouble.is_passing())
+    }
+}
+
+fn list(names: &[PrinterName]) -> String {
+    names.iter().map(PrinterName::to_string).collect::<Vec<_>>().join(", ")
+}

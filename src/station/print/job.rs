@@ -1,0 +1,154 @@
+//! A print job, from its pages to its report.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use faxwright_drivers::printer::{self, Description, Format, Watch};
+
+use super::document::Document;
+use super::plan::{self, Plan};
+use super::spool::Spool;
+use super::{Language, PrintError, PrinterName, Sides};
+use crate::Page;
+use crate::station::documents::{OutputFile, WriteError};
+use crate::station::{Paper, Stop};
+
+/// How to print.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PrintOptions {
+    /// `None` takes what the printer holds or, if it does not say, what is usual in the locale.
+    pub paper: Option<Paper>,
+    /// Collated copies: one by default.
+    pub copies: u16,
+    /// One side of the paper, or both.
+    pub sides: Sides,
+    /// How long to wait for a printer that makes no progress: five minutes by default.
+    pub patience: Duration,
+}
+
+impl Default for PrintOptions {
+    fn default() -> Self {
+        Self { paper: None, copies: 1, sides: Sides::One, patience: Duration::from_secs(300) }
+    }
+}
+
+/// How a job was printed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PrintReport {
+    /// Pages in one copy.
+    pub pages: usize,
+    /// Pieces of paper for all copies.
+    pub sheets: u32,
+    /// Their size.
+    pub paper: Paper,
+    /// What the job was written in.
+    pub language: Language,
+    /// Its dots per inch, across and down.
+    pub dpi: (u32, u32),
+    /// Its number in the printer's queue, if there is one.
+    pub job: Option<i32>,
+    /// Whether the printer said that it had finished. Some say no more than that they have the job.
+    pub confirmed: bool,
+    /// What could not be done as asked, each a whole line.
+    pub warnings: Vec<String>,
+}
+
+/// Pages to print together. They wait in a temporary file, and nothing reaches a printer until the
+/// whole job has been converted.
+#[derive(Debug)]
+pub struct Job {
+    title: String,
+    spool: Spool,
+}
+
+impl Job {
+    /// An empty job, which the printer's queue will show under this title.
+    pub fn new(title: &str) -> Result<Self, PrintError> {
+        Ok(Self { title: title.into(), spool: Spool::new().map_err(PrintError::Spool)? })
+    }
+
+    /// Adds a page. Its resolution gives its size on paper.
+    pub fn add(&mut self, page: &Page) -> Result<(), PrintError> {
+        self.spool.push(page).map_err(PrintError::Spool)
+    }
+
+    /// Prints the job and waits for its end. `waiting` hears what holds the printer up, such as
+    /// "out of paper". A stop cancels the job.
+    pub fn print(
+        &self,
+        printer: &PrinterName,
+        options: &PrintOptions,
+        stop: &Stop,
+        waiting: &mut dyn FnMut(&str),
+    ) -> Result<PrintReport, PrintError> {
+        self.check(options)?;
+        let mut watch = Watch::new(options.patience, stop, waiting);
+        let mut driver = printer::open(&printer.0, &mut watch).map_err(PrintError::from_driver)?;
+        let plan = Plan::new(&printer.to_string(), driver.description(), options)?;
+        let document = Document::new(&self.spool, &plan, options.copies)?;
+        let file = tempfile::tempfile().map_err(PrintError::Spool)?;
+        unless_stopped(document.write(&file, stop), stop)?.map_err(PrintError::Spool)?;
+        let job = printer::Job {
+            title: &self.title,
+            media: plan::media(plan.paper).name,
+            sides: plan.sides,
+            impressions: document.sides(),
+            document: &file,
+        };
+        let receipt = driver.print(&job, &mut watch).map_err(PrintError::from_driver)?;
+        Ok(PrintReport {
+            job: receipt.job,
+            confirmed: receipt.confirmed,
+            ..self.report(&plan, &document)
+        })
+    }
+
+    /// Writes the job as most printers of this language would take it. The file appears whole or
+    /// not at all, and never in place of one of `inputs`; `-` is standard output.
+    pub fn save(
+        &self,
+        path: &Path,
+        inputs: &[PathBuf],
+        language: Language,
+        options: &PrintOptions,
+        stop: &Stop,
+    ) -> Result<PrintReport, PrintError> {
+        self.check(options)?;
+        let printer = Description::assumed("", Format::usual(language));
+        let plan = Plan::new(&path.to_string_lossy(), &printer, options)?;
+        let document = Document::new(&self.spool, &plan, options.copies)?;
+        let mut file = OutputFile::create(path, inputs)?;
+        unless_stopped(document.write(&mut file, stop), stop)?
+            .map_err(|error| WriteError::io(path, error))?;
+        file.commit()?;
+        Ok(self.report(&plan, &document))
+    }
+
+    fn check(&self, options: &PrintOptions) -> Result<(), PrintError> {
+        if self.spool.pages().len() == 0 || options.copies == 0 {
+            Err(PrintError::Empty)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn report(&self, plan: &Plan, document: &Document) -> PrintReport {
+        PrintReport {
+            pages: self.spool.pages().len(),
+            sheets: document.sheets(),
+            paper: plan.paper,
+            language: plan.format.language,
+            dpi: plan.format.dpi,
+            job: None,
+            confirmed: false,
+            warnings: plan.warnings.clone(),
+        }
+    }
+}
+
+fn unless_stopped(written: io::Result<()>, stop: &Stop) -> Result<io::Result<()>, PrintError> {
+    if stop.is_requested() { Err(PrintError::Stopped) } else { Ok(written) }
+}

@@ -1,0 +1,75 @@
+//! Naming printers, finding them, and asking whether they are ready.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use faxwright_drivers::printer::{self, Name, PrinterError, Trouble, Watch};
+
+use super::plan::Plan;
+use super::{PrintError, PrintOptions};
+use crate::station::Stop;
+
+/// `usb:VID:PID[:SERIAL]`, `ipp://HOST[:PORT]/PATH` or `cups:QUEUE`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PrinterName(pub(super) Name);
+
+impl FromStr for PrinterName {
+    type Err = PrintError;
+
+    fn from_str(text: &str) -> Result<Self, PrintError> {
+        Name::parse(text).map(Self).ok_or(PrintError::BadName)
+    }
+}
+
+impl fmt::Display for PrinterName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0.to_string())
+    }
+}
+
+/// A printer that is at hand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FoundPrinter {
+    /// The name to print to.
+    pub name: PrinterName,
+    /// Its make and model.
+    pub description: String,
+}
+
+/// The printers on USB, and then the queues of CUPS. The network is not searched.
+pub fn printers() -> Vec<FoundPrinter> {
+    let found = |(name, description)| FoundPrinter { name: PrinterName(name), description };
+    printer::list().into_iter().map(found).collect()
+}
+
+/// The one printer on USB or, if there is none, the one queue of CUPS.
+pub fn only_printer() -> Result<PrinterName, PrintError> {
+    let all: Vec<_> = printers().into_iter().map(|found| found.name).collect();
+    // CUPS usually has a queue for the very printer that is plugged in.
+    let on_usb: Vec<_> = all.iter().filter(|name| matches!(name.0, Name::Usb(_))).collect();
+    match (on_usb.as_slice(), all.as_slice()) {
+        (&[only], _) | (_, [only]) => Ok(only.clone()),
+        (_, []) => Err(PrintError::NoPrinter),
+        _ => Err(PrintError::SeveralPrinters(all)),
+    }
+}
+
+/// Asks whether a printer is ready, without printing. If it is, one line says how a job would go.
+pub fn probe(name: &PrinterName, stop: &Stop) -> Result<String, PrintError> {
+    let mut unheard = |_: &str| ();
+    let mut watch = Watch::new(Duration::from_secs(10), stop, &mut unheard);
+    let mut printer = printer::open(&name.0, &mut watch).map_err(PrintError::from_driver)?;
+    if let Some(obstacle) = printer.obstacle(&mut watch).map_err(PrintError::from_driver)? {
+        let trouble = Trouble::NotReady(obstacle);
+        return Err(PrintError::from_driver(PrinterError { printer: name.0.clone(), trouble }));
+    }
+    let description = printer.description();
+    let Plan { format, paper, .. } =
+        Plan::new(&name.to_string(), description, &PrintOptions::default())?;
+    Ok(format!(
+        "{}: {} at {} dpi on {paper} paper",
+        description.model, format.language, format.dpi.0
+    ))
+}
