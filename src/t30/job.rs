@@ -127,21 +127,29 @@ pub enum Event {
 
 /// What happened in a call, however it ended.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Report {
+#[non_exhaustive]
+pub struct Report {
+    /// What the far end calls itself, which may be nothing.
     pub remote_ident: Ident,
     /// The subaddress that a caller sent.
     pub subaddress: Option<Ident>,
     /// The password that a caller sent.
     pub password: Option<Ident>,
+    /// The pages that the receiver has confirmed, from the first on.
     pub pages_confirmed: usize,
     /// The last bit rate that was agreed.
     pub speed: Option<u32>,
+    /// The last coding that was agreed.
     pub coding: Option<Coding>,
+    /// Whether error correction was used.
     pub ecm: bool,
+    /// How often a whole page was sent again.
     pub pages_resent: u32,
+    /// How many frames error correction asked for again.
     pub frames_resent: u32,
     /// Whether V.17 was tried and given up, so that another call had better not begin with it.
     pub v17_failed: bool,
+    /// The time from the first fax signal to the last.
     pub duration: Duration,
 }
 

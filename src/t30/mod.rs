@@ -21,8 +21,8 @@ mod timers;
 
 pub use error::CallError;
 pub use ident::{Ident, IdentError};
-pub use job::{Event, Settings};
-pub(crate) use job::{Outcome, PageFormat, PageSink, PageSource, ReceivedPage, Report, Storage};
+pub use job::{Event, Report, Settings};
+pub(crate) use job::{Outcome, PageFormat, PageSink, PageSource, ReceivedPage, Storage};
 pub(crate) use line::{DataHeard, FrameHeard, Line};
 pub(crate) use receiver::{poll, receive};
 pub(crate) use sender::send;
@@ -41,6 +41,5 @@ pub fn fuzz(bytes: &[u8]) {
     block.take_burst(bytes);
     block.expect(bytes.len() % 256 + 1);
     block.missing();
-    receiver::from_first_eol(&block.take_data());
-    receiver::from_first_eol(bytes);
+    block.cut_at_gap();
 }

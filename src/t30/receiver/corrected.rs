@@ -8,7 +8,6 @@ use crate::t30::{CallError, Signal, Training};
 
 /// Less than this, with no frame in it, is a click.
 const BLIP_BYTES: usize = 256;
-const END_MARK_BYTES: usize = 4;
 
 #[derive(Default)]
 pub(super) struct State {
@@ -125,7 +124,7 @@ impl Receiver<'_> {
     fn store_page(&mut self, terms: &Terms) -> Result<bool, CallError> {
         let State { data, has_gaps, .. } = std::mem::take(&mut self.corrected);
         let decoded = self.decode(&data, terms)?;
-        let sound = decoded.as_ref().is_some_and(|decoded| is_sound(decoded, &data, terms.coding));
+        let sound = decoded.as_ref().is_some_and(|decoded| is_sound(decoded, terms.coding));
         match decoded.map(|decoded| self.label(decoded, terms)) {
             Some(page) if sound && !has_gaps => return self.keeper.accept(page),
             Some(page) => self.keeper.keep_damaged(page)?,
@@ -167,13 +166,11 @@ impl Receiver<'_> {
     }
 }
 
-/// Whether a page that came without error decodes to its end. Some senders leave the end mark out
-/// of MMR, and the zeros that pad the last frame then read as a fault.
-fn is_sound(decoded: &Decoded, data: &[u8], coding: Coding) -> bool {
-    let unread = || data.iter().skip(decoded.consumed).filter(|&&byte| byte != 0).count();
+/// Whether a page that came without error is what the sender said it would be.
+fn is_sound(decoded: &Decoded, coding: Coding) -> bool {
     match coding {
         Coding::Jbig => decoded.ending == Ending::Height,
-        Coding::Mmr => decoded.ending != Ending::Fault || unread() <= END_MARK_BYTES,
+        Coding::Mmr => decoded.ending != Ending::Fault,
         _ => decoded.damage.bad_rows() * 2 < decoded.page.height(),
     }
 }

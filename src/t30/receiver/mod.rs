@@ -20,8 +20,6 @@ use super::timers::{LULL, T2};
 use super::{CallError, Event, Line, Outcome, ReceivedPage, Settings, Signal, Storage, Training};
 use crate::codec::{self, BitOrder, DecodeError, DecodeOptions, Decoded};
 use keeper::Keeper;
-#[cfg(any(test, fuzzing))]
-pub(super) use plain::from_first_eol;
 
 /// How often a carrier that brings nothing is taken for a click, and the page awaited again.
 const BLIPS: usize = 3;

@@ -51,8 +51,7 @@ impl Receiver<'_> {
     ) -> Result<Carried, CallError> {
         self.plain.heard_carrier = true;
         let at = self.session.now();
-        let data = from_first_eol(data);
-        let Some(decoded) = self.decode(&data, &terms)? else {
+        let Some(decoded) = self.decode(data, &terms)? else {
             return Ok(Carried::Nothing);
         };
         let ending = decoded.ending;
@@ -61,7 +60,7 @@ impl Receiver<'_> {
         }
         // Noise can imitate RTC, and then the rest of the page follows it.
         let unread = &data[decoded.consumed.min(data.len())..];
-        let ending = if eols(unread).count() > STRAY_EOLS { Ending::Fault } else { ending };
+        let ending = if count_eols(unread) > STRAY_EOLS { Ending::Fault } else { ending };
         self.plain.arrived = Some(Arrived { page: self.label(decoded, &terms), ending, at });
         Ok(if ending == Ending::EndOfData { Carried::Part } else { Carried::Whole })
     }
@@ -126,19 +125,14 @@ impl Receiver<'_> {
     }
 }
 
-/// The places of the last bits of a stream's EOLs: a 1 after eleven or more zeros.
-fn eols(data: &[u8]) -> impl Iterator<Item = usize> {
+/// Counts the ones that follow eleven or more zeros.
+fn count_eols(data: &[u8]) -> usize {
+    let bits = data.iter().flat_map(|byte| (0..8).map(move |place| byte >> place & 1));
     let mut zeros = 0_usize;
-    (0..data.len() * 8).filter(move |place| {
-        let is_one = data[place / 8] >> (place % 8) & 1 == 1;
+    bits.filter(|&bit| {
         let before = zeros;
-        zeros = if is_one { 0 } else { zeros + 1 };
-        is_one && before >= 11
+        zeros = if bit == 0 { zeros + 1 } else { 0 };
+        bit == 1 && before >= 11
     })
-}
-
-/// The stream without what comes before its first EOL: idle ones, and junk from the training.
-pub(in crate::t30) fn from_first_eol(data: &[u8]) -> Vec<u8> {
-    let Some(place) = eols(data).next() else { return Vec::new() };
-    [&[0, 0], &data[place / 8..]].concat()
+    .count()
 }
