@@ -60,7 +60,7 @@ fn a_wrong_bit_in_an_eol_costs_nothing_but_is_reported() {
                 let decoded = flipped(&stream, bit, coding);
                 assert_eq!(
                     wrong_rows(&decoded.page),
-                    [],
+                    [0_u32; 0],
                     "{coding}, row {row}, bit {}",
                     bit - eols[row]
                 );

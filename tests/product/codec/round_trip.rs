@@ -73,7 +73,7 @@ fn pages_that_follow_one_another_are_read_in_turn() {
             assert!(decoded.damage.is_empty());
             rest = &rest[decoded.consumed..];
         }
-        assert_eq!(rest, []);
+        assert!(rest.is_empty());
     }
 }
 
