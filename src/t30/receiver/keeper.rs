@@ -23,6 +23,8 @@ pub(super) struct Keeper<'a> {
     unheard: bool,
     stored: usize,
     stored_unconfirmed: bool,
+    /// Once storing has failed, nothing is safe, though the storage has nothing left to do.
+    failure: Option<io::ErrorKind>,
 }
 
 impl<'a> Keeper<'a> {
@@ -35,6 +37,7 @@ impl<'a> Keeper<'a> {
             unheard: false,
             stored: 0,
             stored_unconfirmed: false,
+            failure: None,
         }
     }
 
@@ -93,7 +96,9 @@ impl<'a> Keeper<'a> {
     }
 
     pub fn is_safe(&mut self) -> Result<bool, CallError> {
-        self.storage.is_done().map_err(CallError::Storage)
+        let done = self.failure.map_or_else(|| self.storage.is_done(), |kind| Err(kind.into()));
+        self.failure = done.as_ref().err().map(io::Error::kind);
+        done.map_err(CallError::Storage)
     }
 
     pub fn await_safe(&mut self) -> Result<(), CallError> {

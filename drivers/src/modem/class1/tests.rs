@@ -1,1 +1,0 @@
-//! The driver against scripted modems.

@@ -1,0 +1,125 @@
+//! A far end that follows a script, for what our own sender and receiver never do.
+
+use std::time::Duration;
+
+use super::{Disk, Document, faults, wire};
+use crate::Page;
+use crate::codec::{self, BitOrder, Coding, EncodeOptions};
+use crate::t30::capabilities::{Field, Terms};
+use crate::t30::session::{Arrival, Heard, Session};
+use crate::t30::signal::Role;
+use crate::t30::{self, Line, Outcome, Settings, Signal, Speed, Training};
+
+const PATIENCE: Duration = Duration::from_secs(40);
+
+/// V.17, fine, MH, any length, no ECM.
+pub const PLAIN_DCS: &[u8] = &[0x00, 0x62, 0x78];
+/// V.17, fine, MR, any length, ECM and MMR.
+pub const ECM_DIS: &[u8] = &[0x00, 0xEE, 0xF8, 0x44];
+
+pub struct FarEnd<'a> {
+    pub session: Session<'a>,
+    speed: Speed,
+}
+
+impl FarEnd<'_> {
+    pub fn say(&mut self, signal: Signal) {
+        self.session.say(&[signal]).unwrap();
+    }
+
+    #[track_caller]
+    pub fn hear(&mut self, name: &str) -> Signal {
+        match self.session.listen(self.session.now() + PATIENCE) {
+            Ok(Heard::Signal(signal)) if signal.name() == name => signal,
+            other => panic!("expected {name}, heard {other:?}"),
+        }
+    }
+
+    pub fn send(&mut self, data: &[u8]) {
+        self.session.send_data(self.speed.with(Training::Short), data).unwrap();
+    }
+
+    #[track_caller]
+    pub fn receive(&mut self, training: Training) -> Vec<u8> {
+        match self.session.await_data(self.speed.with(training), PATIENCE, usize::MAX) {
+            Ok(Arrival::Data(data)) => data,
+            _ => panic!("expected data"),
+        }
+    }
+
+    /// Takes a sender's part in phase B, once the offer has been heard.
+    #[track_caller]
+    pub fn train(&mut self, dcs: &[u8]) {
+        self.speed = Terms::read(&dcs.into()).unwrap().speed;
+        self.say(Signal::Dcs(dcs.into()));
+        self.session.send_data(self.speed.with(Training::Long), &[0; 2700]).unwrap();
+        self.hear("CFR");
+    }
+
+    /// Takes a receiver's part in phase B, and returns the DCS.
+    #[track_caller]
+    pub fn offer(&mut self, dis: &[u8]) -> Field {
+        self.say(Signal::Dis(dis.into()));
+        let Signal::Dcs(dcs) = self.hear("DCS") else { unreachable!() };
+        self.speed = Terms::read(&dcs).unwrap().speed;
+        self.receive(Training::Long);
+        self.say(Signal::Cfr);
+        dcs
+    }
+}
+
+fn play(line: &mut dyn Line, role: Role, script: impl FnOnce(&mut FarEnd<'_>)) {
+    let (settings, mut progress) = (Settings::default(), |_| {});
+    script(&mut FarEnd {
+        session: Session::new(line, role, &settings, &mut progress),
+        speed: Speed::SLOWEST,
+    });
+}
+
+pub fn send_to(
+    settings: &Settings,
+    document: &mut Document,
+    script: impl FnOnce(&mut FarEnd<'_>) + Send,
+) -> Outcome {
+    wire::connect(
+        faults(&[]),
+        |line| t30::send(line, settings, document, &mut |_| {}),
+        |line| play(line, Role::Answerer, script),
+    )
+    .0
+}
+
+/// The script begins once our DIS has been heard.
+pub fn receive_from(script: impl FnOnce(&mut FarEnd<'_>)) -> (Outcome, Disk) {
+    let mut disk = Disk::default();
+    let caller = |far: &mut FarEnd<'_>| {
+        far.hear("DIS");
+        script(far);
+    };
+    let ((), outcome, _) = wire::connect(
+        faults(&[]),
+        |line| play(line, Role::Caller, caller),
+        |line| t30::receive(line, &Settings::default(), &mut disk, &mut |_| {}),
+    );
+    (outcome, disk)
+}
+
+pub fn poll_from(
+    settings: &Settings,
+    script: impl FnOnce(&mut FarEnd<'_>) + Send,
+) -> (Outcome, Disk) {
+    let mut disk = Disk::default();
+    let (outcome, ..) = wire::connect(
+        faults(&[]),
+        |line| t30::poll(line, settings, &mut disk, &mut |_| {}),
+        |line| play(line, Role::Answerer, script),
+    );
+    (outcome, disk)
+}
+
+/// A page as it goes on the line.
+pub fn coded(page: &Page, coding: Coding) -> Vec<u8> {
+    let mut options = EncodeOptions::new(coding);
+    options.bit_order = BitOrder::LsbFirst;
+    codec::encode(page, &options)
+}

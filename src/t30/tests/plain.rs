@@ -1,0 +1,225 @@
+//! Phases C and D without error correction.
+
+use super::far_end::{PLAIN_DCS, coded, receive_from, send_to};
+use super::wire::Fault::*;
+use super::*;
+use crate::t30::signal::After;
+use crate::t30::{CallError, Signal, Training};
+
+/// V.17, fine, MH, any length, no ECM.
+const PLAIN_DIS: &[u8] = &[0x00, 0x6E, 0x78];
+
+/// The transcript of a call that delivers so many pages, from the first page on.
+#[track_caller]
+fn delivered(count: u64, script: Script<'_>) -> String {
+    Call::new(&without_ecm(), &pages(count), script).delivers(&pages(count)).replacen(
+        "DIS DCS TCF CFR ",
+        "",
+        1,
+    )
+}
+
+#[test]
+fn repeats_the_verdict_when_the_sender_missed_it() {
+    assert_eq!(
+        delivered(2, &[("MCF", 0..1, Lost), ("MCF", 2..4, Lost)]),
+        "data MPS MCF MPS MCF data EOP MCF EOP MCF EOP MCF DCN"
+    );
+}
+
+#[test]
+fn the_receiver_waits_for_the_third_try_of_a_command() {
+    assert_eq!(delivered(1, &[("EOP", 0..2, Lost)]), "data EOP EOP EOP MCF DCN");
+}
+
+#[test]
+fn a_garbled_command_is_asked_for_again() {
+    assert_eq!(delivered(1, &[("EOP", 0..1, Corrupt(1))]), "data EOP CRP EOP MCF DCN");
+}
+
+#[test]
+fn the_receiver_obeys_crp() {
+    let (outcome, disk) = receive_from(|far| {
+        far.train(PLAIN_DCS);
+        far.say(Signal::Crp);
+        far.hear("CFR");
+        far.send(&coded(&page(50, 1), Coding::Mh));
+        far.say(Signal::PageEnd(After::End));
+        far.hear("MCF");
+    });
+    // The line was cleared with no DCN, which takes nothing from the fax.
+    outcome.result.unwrap();
+    assert_eq!(disk.confirmed(), [page(50, 1)]);
+}
+
+#[test]
+fn a_click_is_not_the_page() {
+    assert_eq!(delivered(1, &[("data", 0..1, Click)]), "data EOP MCF DCN");
+}
+
+#[test]
+fn a_bad_page_is_sent_again_more_slowly_and_stored_once() {
+    for fault in [Corrupt(60), Cut(60), Lost] {
+        let pages = [page(2000, 1)];
+        let call = Call::new(&without_ecm(), &pages, &[("data", 0..1, fault)]);
+        assert_eq!(
+            call.delivers(&pages),
+            "DIS DCS TCF CFR data EOP RTN DCS TCF CFR data EOP MCF DCN"
+        );
+        assert_eq!((call.sent.report.pages_resent, call.sent.report.speed), (1, Some(12_000)));
+    }
+}
+
+#[test]
+fn a_page_that_was_lost_whole_is_not_taken_for_a_repeated_command() {
+    assert_eq!(
+        delivered(3, &[("data", 1..2, Lost)]),
+        "data MPS MCF data MPS RTN DCS TCF CFR data MPS MCF data EOP MCF DCN"
+    );
+}
+
+#[test]
+fn a_page_sent_again_because_of_our_doubt_is_stored_once() {
+    assert_eq!(
+        delivered(2, &[("MCF", 0..1, Lost), ("MPS", 1..2, Lost)]),
+        "data MPS MCF MPS MPS RTN DCS TCF CFR data MPS MCF data EOP MCF DCN"
+    );
+}
+
+#[test]
+fn identical_pages_are_all_stored() {
+    let pages = vec![page(30, 1); 3];
+    Call::new(&without_ecm(), &pages, &[("MCF", 1..2, Lost)]).delivers(&pages);
+}
+
+#[test]
+fn a_legible_page_with_many_bad_rows_is_confirmed_and_the_line_retrained() {
+    let call =
+        Call::new(&without_ecm(), &[page(1000, 1), page(9, 2)], &[("data", 0..1, Corrupt(400))]);
+    assert_eq!(call.transcript, "DIS DCS TCF CFR data MPS RTP DCS TCF CFR data EOP MCF DCN");
+    assert_eq!((call.sent.report.pages_confirmed, call.disk.confirmed().len()), (2, 2));
+    assert!(call.disk.pages[0].damage.bad_rows() > 20);
+}
+
+#[test]
+fn a_page_gets_three_tries_and_one_copy_is_kept() {
+    let call = Call::new(&without_ecm(), &[page(600, 1)], &[("data", 0..9, Corrupt(100))]);
+    assert_eq!(call.transcript.matches("RTN").count(), 3);
+    assert_fails!(call.sent, CallError::PageRejected);
+    assert_eq!(call.disk.pages.iter().map(|page| page.confirmed).collect::<Vec<_>>(), [false]);
+}
+
+#[test]
+fn a_rejected_page_is_kept_when_the_sender_goes_on_without_it() {
+    let settings = Settings { ignore_rtn: true, ..without_ecm() };
+    let call = Call::new(&settings, &pages(2), &[("data", 0..1, Corrupt(60))]);
+    assert_eq!(call.transcript, "DIS DCS TCF CFR data MPS RTN DCS TCF CFR data EOP MCF DCN");
+    assert_eq!(
+        call.disk.pages.iter().map(|page| page.confirmed).collect::<Vec<_>>(),
+        [false, true]
+    );
+    assert_fails!(call.received, CallError::PageDamaged);
+    call.sent.result.unwrap();
+}
+
+#[test]
+fn takes_a_page_with_junk_around_it_and_one_with_no_rtc() {
+    let whole = coded(&page(100, 1), Coding::Mh);
+    for data in
+        [[&[0xFF, 0xFF, 0x35], &whole[..], &[0xA7, 0x19]].concat(), whole[..whole.len() - 8].into()]
+    {
+        let (outcome, disk) = receive_from(|far| {
+            far.train(PLAIN_DCS);
+            far.send(&data);
+            far.say(Signal::PageEnd(After::End));
+            far.hear("MCF");
+        });
+        outcome.result.unwrap();
+        assert_eq!(disk.confirmed(), [page(100, 1)]);
+    }
+}
+
+#[test]
+fn never_confirms_a_page_with_no_rows() {
+    let (_, disk) = receive_from(|far| {
+        far.train(PLAIN_DCS);
+        far.send(&[0x00, 0x08, 0x80].repeat(3));
+        far.say(Signal::PageEnd(After::End));
+        far.hear("RTN");
+    });
+    assert_eq!(disk.pages, []);
+}
+
+#[test]
+fn waits_out_a_long_page_that_the_modem_never_caught() {
+    let pages = [page(9000, 1)];
+    Call::new(&without_ecm(), &pages, &[("data", 0..1, Lost)]).delivers(&pages);
+}
+
+#[test]
+fn a_page_that_cannot_be_stored_is_not_confirmed() {
+    for (settings, command) in [(without_ecm(), "EOP"), (with_ecm(), "PPS")] {
+        let disk = Disk { capacity: Some(1), ..Disk::default() };
+        let call = Call::between([&settings; 2], &pages(2), disk, faults(&[]));
+        assert!(
+            call.transcript.ends_with(&format!("MCF data {command} DCN")),
+            "{}",
+            call.transcript
+        );
+        assert_fails!(call.received, CallError::Storage(_));
+        assert_fails!(call.sent, CallError::Disconnected);
+        assert_eq!(
+            (call.sent.report.pages_confirmed, call.received.report.pages_confirmed),
+            (1, 1)
+        );
+    }
+}
+
+#[test]
+fn a_dropped_call_keeps_the_confirmed_pages_and_what_came_of_the_next() {
+    for (settings, command) in [(without_ecm(), ("EOP", 0..1)), (with_ecm(), ("PPS", 1..2))] {
+        for fault in [Dead, HangUp(100)] {
+            let script = [("data", 1..2, Cut(50)), (command.0, command.1.clone(), fault)];
+            let call = Call::new(&settings, &pages(2), &script);
+            assert!(call.sent.result.unwrap_err().is_worth_retrying());
+            assert!(call.received.result.is_err());
+            assert_eq!(call.disk.confirmed(), pages(1));
+            assert_eq!(call.disk.pages[1].page.row(20), pages(2)[1].row(20));
+        }
+    }
+}
+
+#[test]
+fn only_a_verdict_confirms_a_page() {
+    let outcome = send_to(&Settings::default(), &mut Document::new(&pages(1)), |far| {
+        far.offer(PLAIN_DIS);
+        far.receive(Training::Short);
+        for response in [Signal::Cfr, Signal::Crp, Signal::Dis(PLAIN_DIS.into())] {
+            far.hear("EOP");
+            far.say(response);
+        }
+        far.hear("DCN");
+    });
+    assert_fails!(outcome, CallError::NoResponse("EOP"));
+    assert_eq!(outcome.report.pages_confirmed, 0);
+}
+
+#[test]
+fn a_caller_who_never_stops_meets_a_limit() {
+    let call =
+        Call::new(&without_ecm(), &[Page::blank(1728, 32_769, Resolution::FINE).unwrap()], &[]);
+    assert_fails!(call.received, CallError::Limit("32768 rows in a page"));
+
+    let call = Call::new(&with_ecm(), &vec![page(1, 1); 1001], &[]);
+    assert_fails!(call.received, CallError::Limit("1000 pages in a call"));
+    assert_eq!((call.sent.report.pages_confirmed, call.disk.pages.len()), (1000, 1000));
+
+    let (outcome, _) = receive_from(|far| {
+        far.train(&[0x00, 0x42, 0x78]);
+        let _ = far
+            .session
+            .send_data(crate::t30::Speed::SLOWEST.with(Training::Short), &vec![0x55; 4_320_000]);
+        let _ = far.session.say(&[Signal::PageEnd(After::End)]);
+    });
+    assert_fails!(outcome, CallError::Limit("4 hours for a call"));
+}

@@ -1,0 +1,346 @@
+//! A half-duplex telephone line on virtual time, with a thread at each end and faults on demand.
+//!
+//! Only one end runs at a time, so a call always comes out the same.
+
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use crate::t30::{
+    CallError, Carrier, DataHeard, Family, FrameHeard, Line, Signal, Speed, Training,
+};
+
+const DELAY: Duration = Duration::from_millis(20);
+const FLAGS: Duration = Duration::from_millis(850);
+/// The five flags by which a modem knows the 300 bit/s carrier.
+const RECOGNITION: Duration = Duration::from_millis(135);
+
+/// What becomes of one transmission.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault {
+    /// It is heard as a sound, but no modem locks on to it.
+    Lost,
+    /// Frames fail their checksums; data has a wrong byte in about this many.
+    Corrupt(usize),
+    /// The carrier falls after this many percent of the data, though the sender goes on.
+    Cut(usize),
+    /// The one who sent it hears it too.
+    Echoed,
+    /// It begins this many milliseconds late.
+    Late(u64),
+    /// A burst of carrier comes before it.
+    Click,
+    /// The line falls silent from here on.
+    Dead,
+    /// The call is cleared this many milliseconds into it.
+    HangUp(u64),
+}
+
+/// Decides the fate of a transmission from its name and how many of that name went before.
+pub type Faults<'a> = Box<dyn FnMut(&str, usize) -> Option<Fault> + Send + 'a>;
+
+#[derive(Clone)]
+enum Content {
+    /// Each frame with the times of its start and its end. `None` is a garbled one.
+    Frames(Vec<(Duration, Duration, Option<Vec<u8>>)>),
+    Data(Carrier, Vec<u8>),
+    Noise,
+}
+
+#[derive(Clone)]
+struct Sound {
+    start: Duration,
+    end: Duration,
+    content: Content,
+}
+
+struct World<'a> {
+    now: Duration,
+    running: usize,
+    wakes: [Duration; 2],
+    /// What reaches each end.
+    sounds: [Vec<Sound>; 2],
+    dead: bool,
+    cleared: Duration,
+    faults: Faults<'a>,
+    random: fastrand::Rng,
+    transcript: Vec<&'static str>,
+}
+
+impl World<'_> {
+    fn pass_turn(&mut self) {
+        self.running = usize::from(self.wakes[1] < self.wakes[0]);
+        self.now = self.now.max(self.wakes[self.running]);
+    }
+}
+
+pub struct Wire<'a> {
+    world: Mutex<World<'a>>,
+    turn: Condvar,
+}
+
+impl<'a> Wire<'a> {
+    fn world(&self) -> MutexGuard<'_, World<'a>> {
+        self.world.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn await_turn(&self, side: usize) {
+        drop(self.turn.wait_while(self.world(), |world| world.running != side));
+    }
+}
+
+/// Runs both ends of a call. Returns their results, and the names of all that they sent.
+pub fn connect<A, B: Send>(
+    faults: Faults<'_>,
+    caller: impl FnOnce(&mut dyn Line) -> A,
+    answerer: impl FnOnce(&mut dyn Line) -> B + Send,
+) -> (A, B, String) {
+    let world = World {
+        now: Duration::ZERO,
+        running: 0,
+        wakes: [Duration::ZERO; 2],
+        sounds: [Vec::new(), Vec::new()],
+        dead: false,
+        cleared: Duration::MAX,
+        faults,
+        random: fastrand::Rng::with_seed(1),
+        transcript: Vec::new(),
+    };
+    let wire = Wire { world: Mutex::new(world), turn: Condvar::new() };
+    let (a, b) = std::thread::scope(|scope| {
+        let far = scope.spawn(|| {
+            wire.await_turn(1);
+            answerer(&mut End { wire: &wire, side: 1 })
+        });
+        let near = caller(&mut End { wire: &wire, side: 0 });
+        (near, far.join().unwrap())
+    });
+    let transcript = wire.world().transcript.join(" ");
+    (a, b, transcript)
+}
+
+struct End<'w, 'a> {
+    wire: &'w Wire<'a>,
+    side: usize,
+}
+
+impl Drop for End<'_, '_> {
+    fn drop(&mut self) {
+        let mut world = self.wire.world();
+        world.cleared = world.cleared.min(world.now.saturating_add(Duration::from_secs(1)));
+        world.wakes[1 - self.side] = world.wakes[1 - self.side].min(world.cleared);
+        world.wakes[self.side] = Duration::MAX;
+        world.pass_turn();
+        self.wire.turn.notify_all();
+    }
+}
+
+impl End<'_, '_> {
+    /// Waits until a time, or until the far end starts to send.
+    fn doze(&self, until: Duration) -> Result<(), CallError> {
+        let mut world = self.wire.world();
+        if world.now >= world.cleared {
+            return Err(CallError::HungUp);
+        }
+        world.wakes[self.side] = until.min(world.cleared);
+        world.pass_turn();
+        drop(world);
+        self.wire.turn.notify_all();
+        self.wire.await_turn(self.side);
+        Ok(())
+    }
+
+    fn sleep_until(&self, time: Duration) -> Result<(), CallError> {
+        while self.now() < time {
+            self.doze(time)?;
+        }
+        Ok(())
+    }
+
+    /// Waits for the first sound that `catch` makes something of, and for the time that it gives.
+    fn catch<T>(
+        &self,
+        within: Duration,
+        catch: impl Fn(&Sound, Duration) -> Option<(Duration, T)>,
+    ) -> Result<Option<T>, CallError> {
+        let (since, deadline) = (self.now(), self.now() + within);
+        loop {
+            let mut world = self.wire.world();
+            world.sounds[self.side].retain(|sound| sound.end + FLAGS > since);
+            let sounds = world.sounds[self.side]
+                .iter()
+                .filter(|sound| sound.start + RECOGNITION <= deadline);
+            let caught =
+                sounds.filter_map(|sound| catch(sound, since)).min_by_key(|caught| caught.0);
+            drop(world);
+            match caught {
+                Some((time, caught)) => return self.sleep_until(time).map(|()| Some(caught)),
+                None if self.now() >= deadline => return Ok(None),
+                None => self.doze(deadline)?,
+            }
+        }
+    }
+
+    /// Sends the sound that `make` gives for a time of arrival and a fault.
+    fn transmit(
+        &self,
+        name: &'static str,
+        make: impl Fn(Duration, Option<Fault>, &mut fastrand::Rng) -> Vec<Sound>,
+    ) -> Result<(), CallError> {
+        self.doze(self.now())?;
+        let mut world = self.wire.world();
+        let earlier = world.transcript.iter().filter(|&&other| other == name).count();
+        let fault = (world.faults)(name, earlier);
+        world.transcript.push(name);
+        drop(world);
+        if let Some(Fault::Late(ms)) = fault {
+            self.sleep_until(self.now() + Duration::from_millis(ms))?;
+        }
+
+        let mut world = self.wire.world();
+        let now = world.now;
+        let mut sounds = make(now + DELAY, fault, &mut world.random);
+        let end = sounds.last().unwrap().end - DELAY;
+        match fault {
+            Some(Fault::Lost) => sounds[0].content = Content::Noise,
+            Some(Fault::Dead) => world.dead = true,
+            Some(Fault::HangUp(ms)) => {
+                world.cleared = world.cleared.min(now + Duration::from_millis(ms))
+            }
+            // As from a far hybrid: over before the far end can have begun its reply.
+            Some(Fault::Echoed) if matches!(sounds[0].content, Content::Frames(_)) => {
+                let mut echo = sounds[0].clone();
+                echo.end = end + DELAY * 2;
+                if let Content::Frames(frames) = &mut echo.content {
+                    frames.iter_mut().zip(1..).for_each(|(frame, ms)| {
+                        let at = end + Duration::from_millis(ms);
+                        (frame.0, frame.1) = (at, at);
+                    });
+                }
+                world.sounds[self.side].push(echo);
+            }
+            _ => {}
+        }
+        if !world.dead {
+            world.sounds[1 - self.side].extend(sounds);
+        }
+        if world.wakes[1 - self.side] != Duration::MAX {
+            world.wakes[1 - self.side] = now;
+        }
+        drop(world);
+        self.sleep_until(end)
+    }
+}
+
+fn time_for(bytes: usize, bit_rate: u32) -> Duration {
+    Duration::from_micros(bytes as u64 * 8_000_000 / u64::from(bit_rate))
+}
+
+impl Line for End<'_, '_> {
+    fn now(&self) -> Duration {
+        self.wire.world().now
+    }
+
+    fn can_send(&self, _: Speed) -> bool {
+        true
+    }
+
+    fn can_receive(&self, _: Speed) -> bool {
+        true
+    }
+
+    fn send_frames(&mut self, frames: &[Vec<u8>]) -> Result<(), CallError> {
+        let name = Signal::parse(frames.last().unwrap()).map_or("?", |signal| signal.name());
+        self.transmit(name, |start, fault, _| {
+            let mut end = start + FLAGS;
+            let good = !matches!(fault, Some(Fault::Corrupt(_) | Fault::Cut(_)));
+            let timed = frames.iter().map(|frame| {
+                let begin = end;
+                end += time_for(frame.len() + 4, 300);
+                (begin, end, good.then(|| frame.clone()))
+            });
+            let content = Content::Frames(timed.collect());
+            vec![Sound { start, end, content }]
+        })
+    }
+
+    fn await_frame(&mut self, within: Duration) -> Result<FrameHeard, CallError> {
+        let heard = self.catch(within, |sound, since| {
+            let Content::Frames(frames) = &sound.content else { return None };
+            let (_, end, frame) =
+                frames.iter().find(|&&(start, end, _)| start >= since && end > since)?;
+            Some((*end, frame.clone().map_or(FrameHeard::Garbled, FrameHeard::Frame)))
+        })?;
+        Ok(heard.unwrap_or(FrameHeard::Nothing))
+    }
+
+    fn send_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError> {
+        let name = if data[1..].iter().all(|&byte| byte == 0) { "TCF" } else { "data" };
+        let training = Duration::from_millis(match (carrier.speed.family, carrier.training) {
+            (Family::V17, Training::Long) => 1400,
+            (Family::V27ter, _) => 900,
+            _ => 200,
+        });
+        self.transmit(name, |start, fault, random| {
+            let sound = |start, data: &[u8]| {
+                let end = start + training + time_for(data.len(), carrier.speed.bit_rate);
+                Sound { start, end, content: Content::Data(carrier, data.into()) }
+            };
+            let whole = sound(start, data);
+            match fault {
+                Some(Fault::Corrupt(spacing)) => {
+                    let mut data = data.to_vec();
+                    for byte in &mut data {
+                        *byte ^= if random.usize(..spacing) == 0 { random.u8(1..) } else { 0 };
+                    }
+                    vec![sound(start, &data)]
+                }
+                Some(Fault::Cut(percent)) => {
+                    vec![
+                        sound(start, &data[..data.len() * percent / 100]),
+                        Sound { content: Content::Noise, ..whole },
+                    ]
+                }
+                Some(Fault::Click) if name != "TCF" => {
+                    let click = sound(start, &[0xFF, 0x5A, 0x13]);
+                    let page = sound(click.end + DELAY, data);
+                    vec![click, page]
+                }
+                _ => vec![whole],
+            }
+        })
+    }
+
+    fn await_data(
+        &mut self,
+        wanted: Carrier,
+        within: Duration,
+        limit: usize,
+    ) -> Result<DataHeard, CallError> {
+        let heard = self.catch(within, |sound, since| match &sound.content {
+            Content::Data(carrier, data) if *carrier == wanted && sound.start + DELAY >= since => {
+                Some((sound.end, DataHeard::Data(data[..data.len().min(limit)].into())))
+            }
+            Content::Frames(frames) if frames.last()?.0 > since => {
+                Some((since.max(sound.start + RECOGNITION), DataHeard::Frames))
+            }
+            _ => None,
+        })?;
+        Ok(heard.unwrap_or(DataHeard::Nothing))
+    }
+
+    fn stay_silent(&mut self, time: Duration) -> Result<(), CallError> {
+        self.sleep_until(self.now() + time)
+    }
+
+    fn await_silence(&mut self, time: Duration, within: Duration) -> Result<(), CallError> {
+        let deadline = self.now() + within;
+        let mut quiet = self.now() + time;
+        while self.now() < quiet.min(deadline) {
+            self.sleep_until(quiet.min(deadline))?;
+            let world = self.wire.world();
+            let begun = world.sounds[self.side].iter().filter(|sound| sound.start < world.now);
+            quiet = begun.map(|sound| sound.end + time).fold(quiet, Duration::max);
+        }
+        Ok(())
+    }
+}
