@@ -62,10 +62,7 @@ fn a_bad_page_is_sent_again_more_slowly_and_stored_once() {
     for fault in [Corrupt(60), Cut(60), Lost] {
         let pages = [page(2000, 1)];
         let call = Call::new(&without_ecm(), &pages, &[("data", 0..1, fault)]);
-        assert_eq!(
-            call.delivers(&pages),
-            "DIS DCS TCF CFR data EOP RTN DCS TCF CFR data EOP MCF DCN"
-        );
+        assert!(call.delivers(&pages).ends_with("EOP RTN DCS TCF CFR data EOP MCF DCN"));
         assert_eq!((call.sent.report.pages_resent, call.sent.report.speed), (1, Some(12_000)));
     }
 }

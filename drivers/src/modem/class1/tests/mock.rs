@@ -53,8 +53,10 @@ impl Bench {
             return;
         }
         let scripted = self.replies.iter().position(|reply| reply.0 == event);
-        let reply =
-            scripted.map_or_else(|| self.usual_reply(event).into(), |at| self.replies.remove(at).1);
+        let reply = match scripted {
+            Some(at) => self.replies.remove(at).1,
+            None => self.usual_reply(event).into(),
+        };
         if reply.ends_with(b"CONNECT\r\n")
             && (event.starts_with("AT+FT") || ["ATA", "data"].contains(&event))
         {
