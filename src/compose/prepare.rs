@@ -1,7 +1,8 @@
 //! Any raster becomes a fax page.
 
-use fast_image_resize::images::{Image, ImageRef};
-use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
+use fast_image_resize::images::{TypedImage, TypedImageRef};
+use fast_image_resize::pixels::U8;
+use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer};
 
 use super::fit::{FAX_WIDTH, Placement, SQUARE, Sheet, fax_resolution};
 use super::rescale::place;
@@ -102,13 +103,16 @@ fn credible(resolution: Resolution) -> Resolution {
 
 fn resize(grey: GreyPage, (width, height): (u32, u32)) -> Result<GreyPage, ComposeError> {
     let failed = |error: &dyn std::error::Error| ComposeError::BadPicture(error.to_string());
-    let source = ImageRef::new(grey.width, grey.height, &grey.pixels, PixelType::U8)
+    let source = TypedImageRef::<U8>::from_buffer(grey.width, grey.height, &grey.pixels)
         .map_err(|error| failed(&error))?;
-    let mut resized = Image::new(width, height, PixelType::U8);
+    let mut pixels = vec![0; width as usize * height as usize];
+    let mut resized =
+        TypedImage::from_buffer(width, height, &mut pixels).map_err(|error| failed(&error))?;
     // Lanczos is sharper, but its halos around print pass for brighter paper.
     let filter = ResizeOptions::new().resize_alg(ResizeAlg::Convolution(FilterType::CatmullRom));
-    Resizer::new().resize(&source, &mut resized, &filter).map_err(|error| failed(&error))?;
-    Ok(GreyPage { width, height, pixels: resized.into_vec(), resolution: None })
+    // The untyped call would compile the filter for thirteen kinds of pixel.
+    Resizer::new().resize_typed(&source, &mut resized, &filter).map_err(|error| failed(&error))?;
+    Ok(GreyPage { width, height, pixels, resolution: None })
 }
 
 #[cfg(test)]
