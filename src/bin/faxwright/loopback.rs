@@ -1,10 +1,70 @@
 //! `faxwright loopback`.
 
+use std::path::PathBuf;
+
+use faxwright::station::call;
+use faxwright::station::documents::PageWriter;
+use serde_json::json;
+
 use crate::failure::Failure;
+use crate::flags::call::{CallFlags, FaxFlags, call_json, note_step, report_lines};
+use crate::flags::documents::OutputFlags;
+use crate::{interrupt, terminal};
 
+/// Rehearse a call between two built-in modems: what would arrive, and how long it would take
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+No telephone call is made, and no modem is needed.
 
-pub fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::usage("loopback is not built yet"))
+Example:
+  faxwright loopback letter.pdf -o received.pdf")]
+pub struct Args {
+    /// Documents, pictures or fax files; - is standard input
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+
+    /// Give the report as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    output: OutputFlags,
+
+    #[command(flatten)]
+    fax: FaxFlags,
+
+    #[command(flatten)]
+    call: CallFlags,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    if args.json && args.output.is_stdout() {
+        return Err(Failure::usage("--json and `-o -` cannot both have standard output"));
+    }
+    let options = args.call.options(args.fax.header.ident())?;
+    let mut arrived =
+        PageWriter::create(&args.output.output, &args.output.options(), &args.inputs)?;
+    let mut fax = args.fax.read(&args.inputs)?;
+    args.fax.address(&mut fax, "")?;
+
+    let (stop, pages) = (interrupt::stop_on_signal()?, fax.pages());
+    let on_event = &mut |event: call::SendEvent| note_step(&event, pages);
+    let sent =
+        call::loopback(&mut fax, &options, args.call.trace(), &mut arrived, &stop, on_event)?;
+    let written = arrived.finish()?;
+
+    if args.json {
+        let files: Vec<_> = written.paths.iter().map(|path| path.to_string_lossy()).collect();
+        let more = json!({ "status": "simulated", "pages": sent.pages, "files": files });
+        return terminal::say_json(&call_json(&sent.report, None, more));
+    }
+    let mut lines = vec!["No telephone call was made: this was a simulation.".to_string()];
+    lines.extend(report_lines(&sent));
+    if args.output.is_stdout() {
+        lines.iter().for_each(terminal::note);
+        return Ok(());
+    }
+    lines
+        .extend(written.paths.iter().map(|path| format!("{:<14}{}", "Arrived as", path.display())));
+    lines.iter().try_for_each(terminal::say)
 }

@@ -1,10 +1,145 @@
 //! `faxwright receive`.
 
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use faxwright::station::call::{
+    self, Calls, FaxError, Ident, ReceiveEvent, ReceiveOptions, ReceivedFax,
+};
+use jiff::Timestamp;
+use serde_json::json;
+
 use crate::failure::Failure;
+use crate::flags::call::{CallFlags, MailboxFlags, ModemFlags, call_json, describe_step};
+use crate::flags::compose::IdentFlag;
+use crate::flags::printer::PrinterFlags;
+use crate::{interrupt, terminal};
 
+/// Answer calls and store each fax as a TIFF file
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(mut_group("mailbox", |flags| flags.requires("poll")))]
+#[command(after_help = "\
+Prints the path of each fax that it stores. One that broke off is named *.incomplete.tif.
 
-pub fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::usage("receive is not built yet"))
+Examples:
+  faxwright receive --modem /dev/ttyACM0 --dir inbox --pdf
+  faxwright receive --modem /dev/ttyACM0 --dir inbox --exec 'cp \"$FAX_FILE\" /srv/archive'")]
+pub struct Args {
+    /// The folder for received faxes; it is made if need be
+    #[arg(long, env = "FAXWRIGHT_DIR")]
+    dir: Option<PathBuf>,
+
+    /// Stop after one call
+    #[arg(long)]
+    once: bool,
+
+    /// Instead of answering, dial this number and collect the document that waits there
+    #[arg(long, value_name = "NUMBER")]
+    poll: Option<String>,
+
+    /// Answer on this ring; most exchanges send the caller's number before the second
+    #[arg(long, value_name = "N", env = "FAXWRIGHT_RINGS", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=20))]
+    rings: u32,
+
+    /// Put a PDF beside each TIFF file
+    #[arg(long, env = "FAXWRIGHT_PDF")]
+    pdf: bool,
+
+    /// Run this with sh after each fax, with FAX_FILE, FAX_STATUS and more in its environment
+    #[arg(long, value_name = "COMMAND", env = "FAXWRIGHT_EXEC")]
+    exec: Option<OsString>,
+
+    /// Report each call as a line of JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    ident: IdentFlag,
+
+    #[command(flatten)]
+    modem: ModemFlags,
+
+    #[command(flatten)]
+    call: CallFlags,
+
+    #[command(flatten)]
+    mailbox: MailboxFlags,
+
+    #[command(flatten)]
+    printer: PrinterFlags,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let no_folder = || Failure::usage("no folder is named").with_hint(Some("name it with --dir"));
+    let modems = args.modem.options(&args.call)?;
+    let mut options = ReceiveOptions::new(modems, args.dir.ok_or_else(no_folder)?);
+    options.calls = match args.poll {
+        Some(number) => Calls::Poll(args.modem.dial_string(&number)?),
+        None if args.once => Calls::One,
+        None => Calls::All,
+    };
+    options.call = args.call.options(args.ident.ident())?;
+    args.mailbox.add_to(&mut options.call);
+    (options.rings, options.pdf, options.exec) = (args.rings, args.pdf, args.exec);
+    options.printer = args.printer.printer().map(|name| (name.clone(), args.printer.options()));
+
+    // A single call's result is the command's; among many, a failed one is only news.
+    let is_single = !matches!(options.calls, Calls::All);
+    let mut result = if is_single { Err(FaxError::Stopped) } else { Ok(()) };
+    call::receive(&options, &interrupt::stop_on_signal()?, &mut |event| {
+        let ReceiveEvent::Received(fax) = event else { return log(event) };
+        if let Err(failure) = report(&fax, args.json) {
+            failure.report();
+        }
+        match fax.result {
+            outcome if is_single => result = outcome,
+            Err(error) => terminal::warn(error),
+            Ok(()) => {}
+        }
+    })?;
+    Ok(result?)
+}
+
+fn log(event: ReceiveEvent) {
+    match event {
+        ReceiveEvent::Ready(port, modem) => {
+            terminal::note(format_args!(
+                "{}: ready, up to {} bit/s",
+                port.display(),
+                modem.max_speed
+            ));
+        }
+        ReceiveEvent::Call(port, event) => {
+            if let Some(step) = describe_step(&event, None) {
+                terminal::note(format_args!("{}: {step}", port.display()));
+            }
+        }
+        ReceiveEvent::ModemFailed(error) => {
+            terminal::warn(&error);
+            error.hint().into_iter().for_each(|hint| terminal::note(format_args!("hint: {hint}")));
+        }
+        ReceiveEvent::Printed(file) => terminal::note(format_args!("printed {}", file.display())),
+        ReceiveEvent::Warning(warning) => terminal::warn(warning),
+        _ => {}
+    }
+}
+
+fn report(fax: &ReceivedFax, json: bool) -> Result<(), Failure> {
+    if !json {
+        return fax.file.iter().try_for_each(|file| terminal::say(file.display()));
+    }
+    let more = json!({
+        "status": fax.status().to_string(),
+        "file": fax.file.as_ref().map(|path| path.to_string_lossy()),
+        "pdf": fax.pdf.as_ref().map(|path| path.to_string_lossy()),
+        "time": format!("{:.0}", Timestamp::try_from(fax.time).unwrap_or_default()),
+        "modem": fax.modem.to_string_lossy(),
+        "caller_number": fax.caller_number,
+        "caller_name": fax.caller_name,
+        "subaddress": fax.report.subaddress.as_ref().map(Ident::as_str),
+        "pages": fax.pages,
+        "bad_rows": fax.bad_rows,
+    });
+    terminal::say_json(&call_json(&fax.report, fax.result.as_ref().err(), more))
 }

@@ -1,0 +1,169 @@
+//! The pages of a fax that is to be sent.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use tempfile::SpooledTempFile;
+
+use super::{FaxError, inbox};
+use crate::codec::{self, Coding, DecodeOptions, EncodeOptions};
+use crate::compose::{self, ComposeOptions, Cover, Header};
+use crate::page::Raster;
+use crate::station::documents::{PageWriter, WriteOptions};
+use crate::t30::{PageFormat, PageSource};
+use crate::{Page, Resolution};
+
+/// Coded pages beyond this many bytes wait in a nameless temporary file.
+const KEPT_IN_MEMORY: usize = 4 << 20;
+
+/// Pages that are ready to be sent. They are kept coded, so a long fax takes little memory.
+#[derive(Debug)]
+pub struct Fax {
+    coded: SpooledTempFile,
+    pages: Vec<Entry>,
+    header: Option<Header>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    format: PageFormat,
+    height: u32,
+    offset: u64,
+    length: usize,
+}
+
+impl Default for Fax {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Fax {
+    /// A fax with no pages and no header line.
+    pub fn new() -> Self {
+        Self { coded: SpooledTempFile::new(KEPT_IN_MEMORY), pages: Vec::new(), header: None }
+    }
+
+    /// Adds a page at the end. A fax page stays as it is, and any other is fitted to one.
+    pub fn add(&mut self, page: Page) -> Result<(), FaxError> {
+        let page = compose::prepare(Raster::Bilevel(page), &ComposeOptions::default())?;
+        let bytes = codec::encode(&page, &EncodeOptions::new(Coding::Mmr));
+        let offset = self.coded.seek(SeekFrom::End(0)).map_err(temporary_file)?;
+        self.coded.write_all(&bytes).map_err(temporary_file)?;
+        let format = PageFormat { width: page.width(), resolution: page.resolution() };
+        self.pages.push(Entry { format, height: page.height(), offset, length: bytes.len() });
+        Ok(())
+    }
+
+    /// Puts a cover page in front of the pages so far, which it counts.
+    pub fn add_cover(&mut self, cover: &Cover, sender: &Header) -> Result<(), FaxError> {
+        let following = self.pages.len();
+        // Sharing the first page's resolution saves a new handshake after the cover.
+        let resolution = self.pages.first().map_or(Resolution::FINE, |page| page.format.resolution);
+        for page in cover.pages(sender, following, resolution)? {
+            self.add(page)?;
+        }
+        self.pages.rotate_left(following);
+        Ok(())
+    }
+
+    /// Adds this line above each page as it is sent, with the time of sending.
+    pub fn set_header(&mut self, header: Header) {
+        self.header = Some(header);
+    }
+
+    /// How many pages there are.
+    pub fn pages(&self) -> usize {
+        self.pages.len()
+    }
+
+    /// Saves the pages, without header lines, as a new TIFF file in `folder`, named by the time.
+    pub fn save_in(&mut self, folder: &Path) -> Result<PathBuf, FaxError> {
+        let stem = format!("unsent-{}-{}", inbox::stem(SystemTime::now()), std::process::id());
+        let path = folder.join(stem + ".tif");
+        let options = WriteOptions { coding: Some(Coding::Mmr), ..WriteOptions::default() };
+        let mut writer = PageWriter::create(&path, &options, &[])?;
+        for index in 0..self.pages() {
+            writer.write(&self.page(index).map_err(temporary_file)?)?;
+        }
+        writer.finish()?;
+        Ok(path)
+    }
+
+    /// What is left to send once `sent` pages have been confirmed.
+    pub(super) fn after(&mut self, sent: usize) -> Remainder<'_> {
+        Remainder { fax: self, sent }
+    }
+
+    fn page(&mut self, index: usize) -> io::Result<Page> {
+        let Entry { format, height, offset, length } = self.pages[index];
+        let mut bytes = vec![0; length];
+        self.coded.seek(SeekFrom::Start(offset))?;
+        self.coded.read_exact(&mut bytes)?;
+        let mut options = DecodeOptions::new(Coding::Mmr, format.width);
+        (options.height, options.resolution) = (Some(height), format.resolution);
+        Ok(codec::decode(&bytes, &options).map_err(io::Error::other)?.page)
+    }
+
+    fn with_header(&self, page: &Page, index: usize) -> io::Result<Page> {
+        let Some(mut header) = self.header.clone() else { return Ok(page.clone()) };
+        header.time = SystemTime::now();
+        header.add_to(page, index + 1, self.pages()).map_err(io::Error::other)
+    }
+}
+
+fn temporary_file(cause: io::Error) -> FaxError {
+    FaxError::storage(&std::env::temp_dir(), cause)
+}
+
+/// The pages of one call. Their header lines keep the numbers that they have in the whole fax.
+pub(super) struct Remainder<'a> {
+    fax: &'a mut Fax,
+    sent: usize,
+}
+
+impl PageSource for Remainder<'_> {
+    fn count(&self) -> usize {
+        self.fax.pages() - self.sent
+    }
+
+    fn format(&self, index: usize) -> PageFormat {
+        self.fax.pages[self.sent + index].format
+    }
+
+    fn page(&mut self, index: usize, to: PageFormat, max_height: Option<u32>) -> io::Result<Page> {
+        let index = self.sent + index;
+        let body = compose::conform(&self.fax.page(index)?, to.width, to.resolution)
+            .map_err(io::Error::other)?;
+        let page = self.fax.with_header(&body, index)?;
+        let excess = max_height.map_or(0, |limit| page.height().saturating_sub(limit));
+        if excess == 0 {
+            return Ok(page);
+        }
+        let height = body.height().saturating_sub(excess).max(1);
+        let shorter =
+            compose::rescale(&body, to.width, height, to.resolution).map_err(io::Error::other)?;
+        self.fax.with_header(&shorter, index)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Colour;
+
+    #[test]
+    fn a_page_too_wide_and_too_long_for_the_far_end_shrinks_and_keeps_its_last_corner() {
+        let mut page = Page::blank(2048, 4000, Resolution::FINE).unwrap();
+        (2000..2048).for_each(|x| page.set_pixel(x, 3999, Colour::Black));
+        let mut fax = Fax::new();
+        fax.add(page).unwrap();
+        fax.set_header(Header::now());
+
+        let format = PageFormat { width: 1728, resolution: Resolution::STANDARD };
+        let sent = fax.after(0).page(0, format, Some(1143)).unwrap();
+        assert_eq!((sent.width(), sent.height()), (1728, 1143));
+        assert_eq!(sent.pixel(1720, 1142), Colour::Black);
+    }
+}

@@ -1,0 +1,222 @@
+//! The folder in which received faxes are stored, one TIFF file to a call.
+//!
+//! A file takes the name `TIME.incomplete.tif` with its first page, and `TIME.tif` once the fax is
+//! whole. So whatever ends the process, the names tell the truth and no repair is needed afterwards.
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use tempfile::{NamedTempFile, TempPath};
+
+use super::{FaxError, ReceivedFax};
+use crate::format::Reception;
+use crate::format::tiff::Appender;
+use crate::t30::{Outcome, PageSink, ReceivedPage};
+
+const COMPLETE: &str = "tif";
+const INCOMPLETE: &str = "incomplete.tif";
+/// A name is taken if a file has it with any of these, since users delete the TIFF and keep the PDF.
+const OTHER_ENDINGS: [&str; 3] = [COMPLETE, "pdf", "incomplete.pdf"];
+
+/// A time as it appears in a file's name. UTC sorts properly when the clocks go back.
+pub(super) fn stem(time: SystemTime) -> String {
+    Timestamp::try_from(time).unwrap_or_default().strftime("%Y-%m-%dT%H%M%SZ").to_string()
+}
+
+/// Makes the folder if need be, checks that files can be made in it, and gives its absolute path.
+pub(super) fn prepare(folder: &Path) -> Result<PathBuf, FaxError> {
+    let checked = new_hidden_file(folder).and_then(|_| std::path::absolute(folder));
+    checked.map_err(|cause| FaxError::storage(folder, cause))
+}
+
+fn new_hidden_file(folder: &Path) -> io::Result<NamedTempFile> {
+    if !folder.is_dir() {
+        fs::create_dir_all(folder)?;
+        sync_folder(&folder.join(".."))?;
+    }
+    // The umask decides who may read faxes, as it does for any other file.
+    let permissions = Permissions::from_mode(0o666);
+    tempfile::Builder::new().prefix(".incoming-").permissions(permissions).tempfile_in(folder)
+}
+
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Network shares and write-only folders cannot be asked to.
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied) => {
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+/// A fax on its way in.
+pub(super) struct Delivery<'a> {
+    folder: &'a Path,
+    fax: ReceivedFax,
+    file: Option<Appender>,
+}
+
+impl<'a> Delivery<'a> {
+    /// `fax` holds what is known before the call.
+    pub(super) fn new(folder: &'a Path, fax: ReceivedFax) -> Self {
+        Self { folder, fax, file: None }
+    }
+
+    /// Closes the file, as complete if it is. `call` names the call in an error.
+    pub(super) fn finish(mut self, call: String, outcome: Outcome) -> ReceivedFax {
+        self.fax.report = outcome.report;
+        self.fax.result = match outcome.result {
+            Err(cause) => Err(FaxError::Call { call, cause }),
+
+            Ok(()) => self.complete(),
+        };
+        self.fax
+    }
+
+    fn complete(&mut self) -> Result<(), FaxError> {
+        let (Some(file), Some(path)) = (&mut self.file, &mut self.fax.file) else {
+            return Err(FaxError::NoPages);
+        };
+        let whole = path.with_extension("").with_extension(COMPLETE);
+        let renamed = file.mark_complete().and_then(|()| rename_to_new(path, &whole));
+        renamed.map_err(|cause| FaxError::storage(&whole, cause))?;
+        *path = whole;
+        sync_folder(self.folder).map_err(|cause| FaxError::storage(self.folder, cause))
+    }
+
+    fn append(&mut self, received: &ReceivedPage) -> io::Result<()> {
+        let (page, damage, tags) = (&received.page, &received.damage, self.tags(received));
+        if let Some(file) = &mut self.file {
+            return file.append(page, damage, &tags);
+        }
+        // Under a hidden name until it is a valid TIFF file.
+        let (file, hidden) = new_hidden_file(self.folder)?.into_parts();
+        let mut file = Appender::new(file);
+        file.append(page, damage, &tags)?;
+        self.fax.file = Some(self.claim_name(&hidden)?);
+        self.file = Some(file);
+        sync_folder(self.folder)
+    }
+
+    /// Whoever holds `NAME.incomplete.tif` may go on to the other endings. Those are checked again
+    /// once it is held, since another modem's fax may have just moved on from it.
+    fn claim_name(&self, hidden: &Path) -> io::Result<PathBuf> {
+        let (stem, mut current) = (stem(self.fax.time), hidden.to_owned());
+        for count in 1..10_000 {
+            let name = if count == 1 { stem.clone() } else { format!("{stem}_{count}") };
+            let path = |ending| self.folder.join(format!("{name}.{ending}"));
+            let is_free = || OTHER_ENDINGS.iter().all(|end| path(end).symlink_metadata().is_err());
+            if !is_free() {
+                continue;
+            }
+            match rename_to_new(&current, &path(&INCOMPLETE)) {
+                Ok(()) if is_free() => return Ok(path(&INCOMPLETE)),
+                Ok(()) => current = path(&INCOMPLETE),
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Err(io::ErrorKind::AlreadyExists.into())
+    }
+
+    fn tags(&self, received: &ReceivedPage) -> Reception {
+        let time = Timestamp::try_from(self.fax.time).unwrap_or_default();
+        let facts = [
+            ("caller_number", self.fax.caller_number.clone()),
+            ("caller_name", self.fax.caller_name.clone()),
+            ("speed", Some(received.speed.to_string())),
+            ("coding", Some(received.coding.to_string().to_lowercase())),
+            ("confirmed", Some(received.confirmed.to_string())),
+        ];
+        let lines = facts.into_iter().filter_map(|(name, fact)| Some(format!("{name}={}", fact?)));
+        Reception {
+            ident: Some(received.remote_ident.to_string()).filter(|ident| !ident.is_empty()),
+            subaddress: received.subaddress.as_ref().map(ToString::to_string),
+            time: Some(
+                TimeZone::system().to_datetime(time).strftime("%Y:%m:%d %H:%M:%S").to_string(),
+            ),
+            description: Some(lines.collect::<Vec<_>>().join("\n")),
+            ..Reception::default()
+        }
+    }
+}
+
+impl PageSink for Delivery<'_> {
+    fn store(&mut self, received: ReceivedPage) -> io::Result<()> {
+        self.append(&received).map_err(|cause| {
+            io::Error::new(cause.kind(), format!("{}: {cause}", self.folder.display()))
+        })?;
+        self.fax.pages += 1;
+        self.fax.bad_rows += u64::from(received.damage.bad_rows());
+
+        Ok(())
+    }
+}
+
+/// Renames a file unless that would replace another. `tempfile` knows each system's way.
+fn rename_to_new(from: &Path, to: &Path) -> io::Result<()> {
+    let mut path = TempPath::try_from_path(from)?;
+    path.disable_cleanup(true);
+    Ok(path.persist_noclobber(to)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, UNIX_EPOCH};
+
+    use super::*;
+    use crate::codec::{Coding, Damage};
+    use crate::t30::{CallError, Ident, Report};
+    use crate::{Page, Resolution};
+
+    fn delivery(folder: &Path) -> Delivery<'_> {
+        let mut fax = ReceivedFax::starting_now(Path::new("modem"));
+        fax.time = UNIX_EPOCH + Duration::from_secs(1_800_000_000);
+        let mut delivery = Delivery::new(folder, fax);
+        let page = ReceivedPage {
+            page: Page::blank(1728, 10, Resolution::FINE).unwrap(),
+            damage: Damage::default(),
+            coding: Coding::Mh,
+            speed: 9600,
+            remote_ident: Ident::default(),
+            subaddress: None,
+            confirmed: true,
+        };
+        delivery.store(page).unwrap();
+        delivery
+    }
+
+    fn name(delivery: Delivery, result: Result<(), CallError>) -> String {
+        let fax = delivery.finish("call".into(), Outcome { report: Report::default(), result });
+        assert!(fax.file.as_ref().unwrap().is_file());
+        fax.file.unwrap().file_name().unwrap().to_str().unwrap().into()
+    }
+
+    #[test]
+    fn calls_in_the_same_second_overwrite_neither_each_other_nor_a_leftover_pdf() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("2027-01-15T080000Z_3.pdf"), "kept").unwrap();
+        let next = || delivery(folder.path());
+        let (first, second) = (next(), next());
+        assert_eq!(name(first, Ok(())), "2027-01-15T080000Z.tif");
+        assert_eq!(name(second, Err(CallError::HungUp)), "2027-01-15T080000Z_2.incomplete.tif");
+        assert_eq!(name(next(), Ok(())), "2027-01-15T080000Z_4.tif");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 4);
+    }
+
+    #[test]
+    fn a_file_that_takes_the_final_name_during_the_call_is_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let delivery = delivery(folder.path());
+        let other = folder.path().join("2027-01-15T080000Z.tif");
+        fs::write(&other, "kept").unwrap();
+        assert_eq!(name(delivery, Ok(())), "2027-01-15T080000Z.incomplete.tif");
+        assert_eq!(fs::read(other).unwrap(), b"kept");
+    }
+}

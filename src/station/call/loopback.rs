@@ -1,0 +1,77 @@
+//! A whole call between two built-in modems.
+
+use std::io;
+use std::path::Path;
+use std::thread;
+use std::time::Duration;
+
+use faxwright_drivers::modem::class1::{Modem, Settings, Trace};
+use faxwright_drivers::modem::link::{SoftwarePort, software_pair};
+
+use super::{CallOptions, Fax, FaxError, SendEvent, Transmission, line, trace};
+use crate::station::Stop;
+use crate::station::documents::{PageWriter, WriteError};
+use crate::t30::{PageSink, ReceivedPage};
+
+/// What errors call the port that is not there.
+const PORT: &str = "loopback";
+/// Virtual time: far longer than the sender takes to dial.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Sends `fax` from one software modem to another, and writes what arrives to `arrived`.
+///
+/// No telephone call is made. Sender, receiver and driver are those of a real call; the line is
+/// perfect and its clock virtual, so the report's duration is what a real call would take at best.
+/// The sender's dialogue with its modem is added to the file `trace`.
+pub fn loopback(
+    fax: &mut Fax,
+    options: &CallOptions,
+    trace: Option<&Path>,
+    arrived: &mut PageWriter,
+    stop: &Stop,
+    on_event: &mut dyn FnMut(SendEvent),
+) -> Result<Transmission, FaxError> {
+    let trace = trace.map(|path| trace::open(path, PORT)).transpose()?;
+    let number = "0".parse().expect("a digit is a number");
+    let [near, far] = software_pair();
+    let line = near.line();
+    let mut transmission = Transmission::of(fax);
+    // Each end drops its modem when it is done, which frees the other to run the clock alone.
+    let (sent, received) = thread::scope(|scope| {
+        let receiver = scope.spawn(|| answer(far, arrived, stop));
+        let sent = open(near, trace, stop)
+            .map(|mut modem| transmission.call(&mut modem, fax, &number, options, on_event));
+        (sent, receiver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    sent.and(received)?;
+    std::mem::replace(&mut transmission.result, Ok(()))?;
+    transmission.report.duration = line.connected_for();
+    Ok(transmission)
+}
+
+fn open(port: SoftwarePort, trace: Option<Trace>, stop: &Stop) -> Result<Modem, FaxError> {
+    Modem::open(Box::new(port), &Settings::default(), stop.clone(), trace)
+        .map_err(|cause| FaxError::modem(Path::new(PORT), cause))
+}
+
+/// Fails only for what the sender cannot know: its own error tells why a call broke off.
+fn answer(port: SoftwarePort, writer: &mut PageWriter, stop: &Stop) -> Result<(), FaxError> {
+    let mut modem = open(port, None, stop)?;
+    let mut tray = Tray { writer, failure: None };
+    if let Ok(Some(_)) = modem.await_call(1, PATIENCE) {
+        line::answer(&mut modem, &CallOptions::default(), &mut tray, &mut |_| {});
+    }
+    tray.failure.map_or(Ok(()), |error| Err(error.into()))
+}
+
+struct Tray<'a> {
+    writer: &'a mut PageWriter,
+    failure: Option<WriteError>,
+}
+
+impl PageSink for Tray<'_> {
+    fn store(&mut self, received: ReceivedPage) -> io::Result<()> {
+        let written = self.writer.write(&received.page);
+        written.map_err(|error| io::Error::other(self.failure.insert(error).to_string()))
+    }
+}

@@ -1,0 +1,85 @@
+//! Finding and opening modems.
+
+use std::path::PathBuf;
+
+use faxwright_drivers::modem::FlowControl;
+use faxwright_drivers::modem::class1::{InitCommand, Modem, Settings};
+use faxwright_drivers::modem::link::{self, SerialPort, SerialSettings};
+
+use super::{FaxError, trace};
+use crate::station::Stop;
+
+/// A modem, and how to talk to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ModemOptions {
+    /// Its serial port, or a link to that.
+    pub port: PathBuf,
+    /// Bits per second on the port.
+    pub baud: u32,
+    /// How the modem makes us wait.
+    pub flow_control: FlowControl,
+    /// Commands to give it after our own set-up.
+    pub init: Vec<InitCommand>,
+    /// A file to which the dialogue with it is added.
+    pub trace: Option<PathBuf>,
+}
+
+impl ModemOptions {
+    /// Well above the fastest page carrier, even with the start and stop bits and DLE shielding.
+    pub const DEFAULT_BAUD: u32 = 57_600;
+
+    /// The modem at `port`, with software flow control and no trace.
+    pub fn new(port: impl Into<PathBuf>) -> Self {
+        let (baud, flow_control) = (Self::DEFAULT_BAUD, FlowControl::default());
+        Self { port: port.into(), baud, flow_control, init: Vec::new(), trace: None }
+    }
+
+    /// Locks the port and readies the modem for a call.
+    pub(super) fn open(&self, stop: &Stop) -> Result<Modem, FaxError> {
+        let serial = SerialSettings { baud: self.baud, flow_control: self.flow_control };
+        let port = SerialPort::open(&self.port, serial).map_err(FaxError::port)?;
+        let label = self.port.file_name().unwrap_or_default().to_string_lossy();
+        let trace = self.trace.as_deref().map(|path| trace::open(path, &label)).transpose()?;
+        let settings = Settings { flow_control: self.flow_control, init: self.init.clone() };
+        Modem::open(Box::new(port), &settings, stop.clone(), trace)
+            .map_err(|cause| FaxError::modem(&self.port, cause))
+    }
+}
+
+/// A serial port that may have a modem on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AttachedModem {
+    /// The port.
+    pub path: PathBuf,
+    /// The maker and model if the device gives them, or else the kind of port.
+    pub description: String,
+}
+
+/// Lists the serial ports of this machine, without opening any.
+pub fn modems() -> Vec<AttachedModem> {
+    let ports = link::attached().into_iter();
+    ports.map(|port| AttachedModem { path: port.path, description: port.description }).collect()
+}
+
+/// What a Class 1 modem says of itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ModemReport {
+    /// Its name, which may be empty.
+    pub model: String,
+    /// Its fastest page carrier, in bits per second.
+    pub max_speed: u32,
+}
+
+impl ModemReport {
+    pub(super) fn of(modem: &Modem) -> Self {
+        Self { model: modem.info().model.clone(), max_speed: modem.info().top_speed() }
+    }
+}
+
+/// Checks that a Class 1 modem answers on the port. It stays on the hook.
+pub fn probe(modem: &ModemOptions) -> Result<ModemReport, FaxError> {
+    Ok(ModemReport::of(&modem.open(&Stop::default())?))
+}

@@ -1,0 +1,81 @@
+//! The record of one call to the inbox.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::{CallReport, FaxError};
+
+/// What one call brought.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ReceivedFax {
+    /// When the call began.
+    pub time: SystemTime,
+    /// The port of the modem that took it.
+    pub modem: PathBuf,
+    /// The caller's number, if the exchange gave it.
+    pub caller_number: Option<String>,
+    /// The caller's name, if the exchange gave it.
+    pub caller_name: Option<String>,
+    /// The absolute path of the TIFF file, if any page was stored.
+    pub file: Option<PathBuf>,
+    /// The PDF beside it, if one was asked for and could be written.
+    pub pdf: Option<PathBuf>,
+    /// The pages in the file. There can be more than were confirmed.
+    pub pages: u32,
+    /// The rows in them that came in damaged.
+    pub bad_rows: u64,
+    /// What happened in the call.
+    pub report: CallReport,
+    /// `Ok` if and only if the fax is complete.
+    pub result: Result<(), FaxError>,
+}
+
+/// How much of a fax there is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// The sender said that it had no more pages, and each was confirmed.
+    Complete,
+    /// Some pages are stored, and more may have been meant to come.
+    Incomplete,
+    /// No page is stored.
+    Failed,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Complete => "complete",
+            Self::Incomplete => "incomplete",
+            Self::Failed => "failed",
+        })
+    }
+}
+
+impl ReceivedFax {
+    pub(super) fn starting_now(modem: &Path) -> Self {
+        Self {
+            time: SystemTime::now(),
+            modem: modem.into(),
+            caller_number: None,
+            caller_name: None,
+
+            file: None,
+            pdf: None,
+            pages: 0,
+            bad_rows: 0,
+            report: CallReport::default(),
+            result: Err(FaxError::NoPages),
+        }
+    }
+
+    /// How much of the fax there is.
+    pub fn status(&self) -> Status {
+        match (&self.file, &self.result) {
+            (None, _) => Status::Failed,
+            (Some(_), Err(_)) => Status::Incomplete,
+            (Some(_), Ok(())) => Status::Complete,
+        }
+    }
+}
