@@ -1,10 +1,157 @@
 //! `faxwright info`.
 
+use std::path::{Path, PathBuf};
+use std::slice;
+
+use clap::ValueHint;
+use faxwright::codec::BitOrder;
+use faxwright::station::documents::{InputPage, Pages, ReadError, ReadOptions, Reception};
+use serde_json::{Value, json};
+
 use crate::failure::Failure;
+use crate::flags::documents::{StreamFlags, warn_about};
+use crate::terminal;
 
+/// Show a fax's pages: size, resolution, coding and damaged rows
+///
+/// Every page is decoded, so with --strict this checks that files are sound.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  faxwright info fax.tif
+  faxwright info --strict --json inbox/*.tif")]
+pub struct Args {
+    /// The files to describe; - is standard input
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
+    inputs: Vec<PathBuf>,
 
-pub fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::usage("info is not built yet"))
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    stream: StreamFlags,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let mut options = args.stream.options();
+    options.refuse_text = true;
+    let (mut files, mut failures) = (Vec::new(), Vec::new());
+    for path in &args.inputs {
+        let mut file = File::default();
+        let errors = file.read(path, &options).unwrap_or_else(|error| vec![error]);
+        if args.json {
+            files.push(file.to_json(path, errors.first()));
+        } else {
+            file.say(path)?;
+        }
+        let mut errors = errors.into_iter();
+        failures.extend(errors.next().map(Failure::from));
+        errors.for_each(terminal::warn);
+    }
+    if args.json {
+        terminal::say_json(&json!({"files": files}))?;
+    }
+    Failure::of_batch(failures, args.inputs.len())
+}
+
+/// What is kept of a file's pages once their pixels are gone.
+#[derive(Default)]
+struct File {
+    format: Option<String>,
+    reception: Reception,
+    lines: Vec<String>,
+    pages: Vec<Value>,
+    warnings: Vec<String>,
+}
+
+impl File {
+    /// Returns what was wrong with the pages that could not be read.
+    fn read(&mut self, path: &PathBuf, options: &ReadOptions) -> Result<Vec<ReadError>, ReadError> {
+        let pages = Pages::stored(slice::from_ref(path), options)?;
+        Ok(pages.filter_map(|page| page.map(|page| self.add(page)).err()).collect())
+    }
+
+    fn add(&mut self, input: InputPage) {
+        warn_about(&input);
+        self.lines.push(page_line(&input));
+        self.pages.push(page_json(&input));
+        self.warnings.extend(input.warnings);
+        if self.format.is_none() {
+            (self.format, self.reception) = (Some(input.storage.container), input.reception);
+        }
+    }
+
+    fn say(&self, path: &Path) -> Result<(), Failure> {
+        let Some(format) = &self.format else { return Ok(()) };
+        let Reception { ident, subaddress, time, incomplete, .. } = &self.reception;
+        let count = self.lines.len();
+        let facts = [
+            Some(format!("{format}, {count} {}", if count == 1 { "page" } else { "pages" })),
+            ident.as_ref().map(|ident| format!("from {ident}")),
+            subaddress.as_ref().map(|subaddress| format!("for subaddress {subaddress}")),
+            time.as_ref().map(|time| format!("dated {}", time.replacen(':', "-", 2))),
+            incomplete.then(|| "incomplete".to_owned()),
+        ];
+        terminal::say(format_args!("{}: {}", path.display(), joined(facts)))?;
+        self.lines.iter().try_for_each(terminal::say)
+    }
+
+    fn to_json(&self, path: &Path, error: Option<&ReadError>) -> Value {
+        json!({
+            "path": path.to_string_lossy(),
+            "format": self.format.as_deref().map(str::to_lowercase),
+            "ident": self.reception.ident,
+            "subaddress": self.reception.subaddress,
+            "time": self.reception.time,
+            "description": self.reception.description,
+            "incomplete": self.reception.incomplete,
+            "pages": self.pages,
+            "warnings": self.warnings,
+            "error": error.map(ReadError::to_string),
+        })
+    }
+}
+
+fn joined(facts: impl IntoIterator<Item = Option<String>>) -> String {
+    facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn page_line(InputPage { page, origin, damage, storage, reception, .. }: &InputPage) -> String {
+    let millimetres = |pixels: u32, per_inch: u32| f64::from(pixels) * 25.4 / f64::from(per_inch);
+    let resolution = page.resolution();
+    let (across, down) =
+        (millimetres(page.width(), resolution.x()), millimetres(page.height(), resolution.y()));
+    let facts = [
+        Some(format!("{} x {} pixels", page.width(), page.height())),
+        Some(format!("{resolution}{}", if storage.resolution_assumed { " (assumed)" } else { "" })),
+        Some(format!("{across:.0} x {down:.0} mm")),
+        storage
+            .compression
+            .as_deref()
+            .map(|name| if name == "none" { "uncompressed" } else { name }.to_owned()),
+        (storage.bit_order == Some(BitOrder::LsbFirst)).then(|| "LSB first".to_owned()),
+        storage.bytes.map(|bytes| format!("{bytes} bytes")),
+        (!damage.is_empty()).then(|| format!("{} damaged ({damage})", damage.bad_rows())),
+        (reception.bad_rows > 0)
+            .then(|| format!("{} damaged on the line and filled in", reception.bad_rows)),
+    ];
+    format!("  page {}: {}", origin.number, joined(facts))
+}
+
+fn page_json(InputPage { page, origin, damage, storage, reception, .. }: &InputPage) -> Value {
+    let spans: Vec<_> = damage.spans().iter().map(|span| [span.start + 1, span.end]).collect();
+    json!({
+        "number": origin.number,
+        "width": page.width(),
+        "height": page.height(),
+        "x_resolution": page.resolution().x(),
+        "y_resolution": page.resolution().y(),
+        "resolution_assumed": storage.resolution_assumed,
+        "coding": storage.compression.as_deref().map(str::to_lowercase),
+        "bit_order": storage.bit_order.map(|order| if order == BitOrder::MsbFirst { "msb" } else { "lsb" }),
+        "bytes": storage.bytes,
+        "damaged_rows": damage.bad_rows(),
+        "damage": spans,
+        "repaired_rows": reception.bad_rows,
+    })
 }

@@ -2,6 +2,8 @@
 
 mod analyze;
 mod completions;
+mod convert;
+mod crash;
 mod decode;
 mod devices;
 mod encode;
@@ -19,13 +21,20 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::Failure;
+use settings::Settings;
 
 /// A fax machine: sends and receives through a Class 1 modem, scans, prints and converts
 #[derive(Parser)]
 #[command(name = "faxwright", version)]
+#[command(after_help = "Examples:
+  faxwright loopback letter.pdf -o received.pdf
+  faxwright send 5550123 letter.pdf --modem /dev/ttyACM0
+  faxwright decode fax.tif -o fax.pdf
+
+Settings come from a flag, then FAXWRIGHT_*, then ~/.config/faxwright/config.toml.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -46,8 +55,24 @@ enum Command {
     Completions(completions::Args),
 }
 
+/// Exits for wrong usage, and after `--help`.
+fn parse() -> Result<Command, Failure> {
+    let program = Settings::load().and_then(|settings| match settings {
+        Some(settings) => settings.apply(Cli::command()),
+        None => Ok(Cli::command()),
+    });
+    // Help must be within reach while the settings are broken.
+    let program = program.inspect_err(|_| match Cli::try_parse() {
+        Err(help) if !help.use_stderr() => help.exit(),
+        _ => {}
+    })?;
+    Ok(Cli::from_arg_matches_mut(&mut program.get_matches())
+        .unwrap_or_else(|error| error.exit())
+        .command)
+}
+
 fn run() -> Result<(), Failure> {
-    match Cli::parse().command {
+    match parse()? {
         Command::Send(args) => send::run(args),
         Command::Receive(args) => receive::run(args),
         Command::Loopback(args) => loopback::run(args),
@@ -63,5 +88,5 @@ fn run() -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    run().map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    crash::contained(run).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,1 +1,145 @@
-//! The settings file.
+//! The settings file, `$XDG_CONFIG_HOME/faxwright/config.toml`.
+//!
+//! Any flag that can come from a `FAXWRIGHT_*` variable is a setting, under its long name. The
+//! file's value becomes the flag's default, which puts it after the flag and the variable.
+
+use std::env;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Arg, Command};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use toml::{Table, Value};
+
+use crate::failure::Failure;
+
+/// Far more than any settings take.
+const MAX_BYTES: u64 = 1 << 20;
+
+pub struct Settings {
+    path: PathBuf,
+    table: Table,
+}
+
+impl Settings {
+    /// `None` if there is no file.
+    pub fn load() -> Result<Option<Self>, Failure> {
+        let Some(path) = location() else { return Ok(None) };
+        let text = match read_text(&path) {
+            Ok(text) => text,
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                return Ok(None);
+            }
+            // As under `su`, which leaves HOME at a folder that the new user may not look into.
+            Err(_) if path.symlink_metadata().is_err() => return Ok(None),
+            Err(error) => {
+                return Err(Failure::new(format_args!("cannot read {}: {error}", path.display())));
+            }
+        };
+        let table = text.parse().map_err(|error: toml::de::Error| {
+            let before =
+                &text.as_bytes()[..error.span().map_or(0, |span| span.start.min(text.len()))];
+            let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+            Failure::new(format_args!("{}, line {line}: {}", path.display(), error.message()))
+                .with_hint(Some(r#"write each setting like modem = "/dev/ttyACM0""#))
+        })?;
+        Ok(Some(Self { path, table }))
+    }
+
+    /// Makes the values the defaults of the command's flags, having checked every one.
+    pub fn apply(&self, mut program: Command) -> Result<Command, Failure> {
+        for (key, value) in &self.table {
+            let name = key.replace('_', "-");
+            let is_it = |flag: &Arg| setting_name(flag) == Some(&name);
+            let Some(flag) = flags(&program).find(|flag| is_it(flag)) else {
+                return Err(self.unknown(key, &program));
+            };
+            let values = checked(flag, value).map_err(|cause| {
+                Failure::new(format_args!("{}: {key}: {cause}", self.path.display()))
+            })?;
+            let preset = |flag: Arg| match is_it(&flag) && !values.is_empty() {
+                true => flag.default_values(&values).hide_default_value(true).required(false),
+                false => flag,
+            };
+            program = program.mut_subcommands(|command| command.mut_args(preset));
+        }
+        Ok(program)
+    }
+
+    fn unknown(&self, key: &str, program: &Command) -> Failure {
+        let mut names: Vec<&str> = flags(program).filter_map(setting_name).collect();
+        names.sort_unstable();
+        names.dedup();
+        Failure::new(format_args!("{}: there is no setting \"{key}\"", self.path.display()))
+            .with_hint(Some(format!("the settings are {}", names.join(", "))))
+    }
+}
+
+fn flags(program: &Command) -> impl Iterator<Item = &Arg> {
+    program.get_subcommands().flat_map(Command::get_arguments)
+}
+
+fn setting_name(flag: &Arg) -> Option<&str> {
+    flag.get_env().and(flag.get_long())
+}
+
+/// The value as the flag would be given it. It is tried here, so that a complaint names the file.
+fn checked(flag: &Arg, value: &Value) -> Result<Vec<String>, String> {
+    let is_list = matches!(flag.get_action(), clap::ArgAction::Append);
+    let items =
+        value.as_array().filter(|_| is_list).map_or(std::slice::from_ref(value), Vec::as_slice);
+    let check = |item: &Value| {
+        let text = match item {
+            Value::String(text) => text.clone(),
+            // TOML would drop the plus sign of a number, and an ident must keep it.
+            Value::Integer(_) if flag.get_long() == Some("ident") => {
+                return Err("put it in quotes".to_owned());
+            }
+            Value::Integer(number) => number.to_string(),
+            Value::Float(number) => number.to_string(),
+            Value::Boolean(truth) => truth.to_string(),
+            other => {
+                return Err(format!("a single value is needed, not this {}", other.type_str()));
+            }
+        };
+        let probe = Arg::new("value")
+            .value_parser(flag.get_value_parser().clone())
+            .ignore_case(flag.is_ignore_case_set());
+        match Command::new("").arg(probe).try_get_matches_from(["", "--", &text]) {
+            Ok(_) => Ok(text),
+            Err(error) => Err(match std::error::Error::source(&error) {
+                Some(cause) => format!("invalid value \"{text}\": {cause}"),
+                None => format!("invalid value \"{text}\""),
+            }),
+        }
+    };
+    items.iter().map(check).collect()
+}
+
+/// The XDG rules have a relative path ignored.
+fn location() -> Option<PathBuf> {
+    let folder =
+        |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    let base = folder("XDG_CONFIG_HOME").or_else(|| Some(folder("HOME")?.join(".config")))?;
+    Some(base.join("faxwright/config.toml"))
+}
+
+/// The text, however an editor saved it.
+fn read_text(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    if File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    let unmarked: &Encoding = match bytes[..] {
+        [0, _, ..] => UTF_16BE,
+        [_, 0, ..] => UTF_16LE,
+        _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    // A byte order mark overrides the guess.
+    let (text, ..) = unmarked.decode(&bytes);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}

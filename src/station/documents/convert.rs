@@ -37,6 +37,17 @@ impl Faxing {
     pub fn new(compose: ComposeOptions) -> Self {
         Self { compose, header: Header::now(), header_line: false, cover: None }
     }
+
+    /// Lines for the user about what the header line and the cover cannot show.
+    pub fn warnings(&self) -> Vec<String> {
+        let is_shown = self.header_line || self.cover.is_some();
+        let header = is_shown.then(|| self.header.warnings()).into_iter().flatten();
+        let cover = self.cover.iter().flat_map(Cover::warnings);
+        header
+            .map(|warning| format!("header line: {warning}"))
+            .chain(cover.map(|warning| format!("cover: {warning}")))
+            .collect()
+    }
 }
 
 /// Files into files.

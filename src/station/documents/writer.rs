@@ -29,6 +29,7 @@ pub struct PageWriter {
     target: Target,
     spared: Spared,
     sink: Sink,
+    is_stream: bool,
     pages: u32,
 }
 
@@ -61,15 +62,21 @@ impl PageWriter {
 
     pub(super) fn sparing(name: Name, target: Target, spared: Spared) -> Result<Self, WriteError> {
         let file = OutputFile::sparing(&name.alone(), &spared)?;
+        let is_stream = file.is_stream();
         let sink = match target.format {
-            _ if !file.is_stream() && (name.is_pattern || target.holds_one_page()) => {
+            _ if !is_stream && (name.is_pattern || target.holds_one_page()) => {
                 Sink::Apart { spool: file, ends: Vec::new() }
             }
             Format::Tiff => Sink::Tiff(tiff::Writer::new(file)),
             Format::Pdf => Sink::Pdf(pdf::Writer::new(file)),
             _ => Sink::Plain(file),
         };
-        Ok(Self { name, target, spared, sink, pages: 0 })
+        Ok(Self { name, target, spared, sink, is_stream, pages: 0 })
+    }
+
+    /// Whether the output is a pipe or a device, which gets the pages as they come.
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
     }
 
     /// Adds a page.
@@ -82,10 +89,7 @@ impl PageWriter {
 
     pub(super) fn write_coded(&mut self, coded: io::Result<Coded>) -> Result<(), WriteError> {
         // Raw streams can follow one another down a pipe, and be told apart again.
-        if matches!(self.sink, Sink::Plain(_))
-            && self.target.format == Format::Png
-            && self.pages > 0
-        {
+        if self.is_stream && self.target.format == Format::Png && self.pages > 0 {
             return Err(WriteError::OnePageOnly(self.name.path.clone()));
         }
         let written = coded.and_then(|coded| match (&mut self.sink, coded) {
