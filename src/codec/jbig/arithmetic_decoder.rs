@@ -81,12 +81,14 @@ impl<'a> ArithmeticDecoder<'a> {
         self.bits_left() > Self::SLACK
     }
 
-    /// Whether it has been making decisions up, long after the end of the code.
+    /// Whether it seems to have made up all its decisions since `earlier`, and they were many.
     ///
-    /// An encoder may drop any number of final zeros, but a long row of them comes about only when
-    /// the code points at the very base of the interval.
-    pub fn has_run_dry(&self) -> bool {
-        self.bits_left() < -2 * Self::SLACK && self.value != 0
+    /// An encoder may drop any number of final zeros, so this is no proof. But a long row of zeros
+    /// comes about only if the code points at the very base of the interval, or by chance while a
+    /// pattern repeats exactly, which the end of a row breaks off.
+    pub fn has_run_dry(&self, earlier: &Self) -> bool {
+        let (before, now) = (earlier.bits_left(), self.bits_left());
+        before < -Self::SLACK && now < before - Self::SLACK && self.value != 0
     }
 
     /// Bits by which encoders may differ in how they end a stripe.

@@ -21,7 +21,7 @@ pub fn decode(stream: &[u8], resolution: Resolution) -> Result<Decoded, DecodeEr
     let outline = Outline::survey(&header, body);
     limits::check_size(header.width, outline.height)?;
 
-    let mut decoder = PageDecoder::new(header, &outline);
+    let mut decoder = PageDecoder::new(header, outline.height)?;
     let ending = decoder.decode_stripes(Segments { rest: body });
     let PageDecoder { mut pixels, mut damage, rows_done, .. } = decoder;
     if rows_done == 0 {
@@ -32,6 +32,7 @@ pub fn decode(stream: &[u8], resolution: Resolution) -> Result<Decoded, DecodeEr
     let height = height.min(outline.height);
     damage.add(rows_done..height);
     pixels.resize(header.width.div_ceil(8) as usize * height as usize, 0);
+    pixels.shrink_to_fit();
     let page = Page::from_packed(header.width, height, resolution, pixels)?;
     Ok(Decoded { page, damage, ending, consumed: stream.len() - outline.bytes_after })
 }
@@ -108,27 +109,33 @@ struct PageDecoder {
 /// What came of a stripe.
 enum Verdict {
     Sound,
-    /// Its code and its rows did not end together, so from some row on it is noise.
+    /// Its code seems to have ended long before its rows.
+    Doubtful,
+    /// Its rows ended long before its code, so from some row on it is noise.
     Garbled,
     Unfinished,
 }
 
 impl PageDecoder {
-    fn new(header: Header, outline: &Outline) -> Self {
-        let known_rows = if outline.height_is_known { outline.height } else { 0 };
-        Self {
+    fn new(header: Header, height: u32) -> Result<Self, DecodeError> {
+        let mut pixels = Vec::new();
+        let length = header.width.div_ceil(8) as usize * height as usize;
+        pixels.try_reserve_exact(length).map_err(|_| DecodeError::OutOfMemory)?;
+        Ok(Self {
             header,
-            height: outline.height,
+            height,
             model: Model::new(header.width),
-            pixels: Vec::with_capacity(header.width.div_ceil(8) as usize * known_rows as usize),
+            pixels,
             rows_done: 0,
             damage: Damage::default(),
             effort_left: FREE_EFFORT,
-        }
+        })
     }
 
     fn decode_stripes(&mut self, mut segments: Segments) -> Ending {
         let mut moves = Vec::new();
+        // Each stripe builds on what was learnt from the last, so damage lasts until a reset.
+        let mut in_doubt = false;
         while self.rows_done < self.height {
             let (data, end) = match segments.read() {
                 Segment::Stripe(data, end) => (data, end),
@@ -141,14 +148,15 @@ impl PageDecoder {
             let top = self.rows_done;
             let verdict = self.decode_stripe(&segments::unstuff(data), end, &moves);
             moves.clear();
-            if let Verdict::Garbled = verdict {
-                // Its pixels stay, since those above the fault are right.
+            in_doubt |= matches!(verdict, Verdict::Doubtful | Verdict::Garbled);
+            if in_doubt {
+                // The pixels stay, since those above the fault are right.
                 self.damage.add(top..self.rows_done);
             }
             match (verdict, end) {
-                (Verdict::Sound, StripeEnd::Normal) => {}
-                (Verdict::Sound | Verdict::Garbled, StripeEnd::Reset) => {
-                    self.model = Model::new(self.header.width);
+                (Verdict::Sound | Verdict::Doubtful, StripeEnd::Normal) => {}
+                (Verdict::Sound | Verdict::Doubtful | Verdict::Garbled, StripeEnd::Reset) => {
+                    (self.model, in_doubt) = (Model::new(self.header.width), false);
                 }
                 (_, StripeEnd::Cut) => return Ending::EndOfData,
                 _ => return Ending::Fault,
@@ -165,9 +173,11 @@ impl PageDecoder {
         let Model { estimates, rows, offset, typical } = &mut self.model;
         let mut moves = moves.iter().peekable();
         let mut coder = ArithmeticDecoder::new(code);
+        let mut ran_dry = false;
         self.effort_left += EFFORT_PER_BYTE * code.len() as u64;
 
         for y in 0..row_count {
+            let at_row_start = coder;
             while let Some(next) = moves.next_if(|next| next.row <= y) {
                 *offset = next.offset;
             }
@@ -181,17 +191,22 @@ impl PageDecoder {
             } else {
                 effort = decode_row(&mut coder, estimates, rows, template, *offset).into();
             }
-            if effort > self.effort_left || (!is_whole && coder.is_past_the_end()) {
+            // A stripe that lacks its end never counts as complete, so that the loss is reported.
+            let is_unsure = !is_whole && (coder.is_past_the_end() || y + 1 == row_count);
+            if is_unsure || effort > self.effort_left {
                 return Verdict::Unfinished;
             }
+            ran_dry |= coder.has_run_dry(&at_row_start);
             self.effort_left -= effort;
             self.pixels.extend_from_slice(rows.current.bytes());
             self.rows_done += 1;
         }
         // NEWLEN may have cut off rows that were coded.
         let may_hold_more = variable_height && row_count < stripe_height;
-        if coder.has_run_dry() || (is_whole && coder.has_code_left() && !may_hold_more) {
+        if coder.has_code_left() && !may_hold_more {
             Verdict::Garbled
+        } else if ran_dry {
+            Verdict::Doubtful
         } else {
             Verdict::Sound
         }
