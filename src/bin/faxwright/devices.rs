@@ -1,10 +1,196 @@
 //! `faxwright devices`.
 
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use faxwright::station::Stop;
+use faxwright::station::call::{self, ModemOptions};
+use faxwright::station::print::{self, PrinterName};
+use faxwright::station::scan::{self, Reach, ScannerName};
+use serde_json::{Map, Value, json};
+
 use crate::failure::Failure;
+use crate::{interrupt, terminal};
 
+/// List the modems, scanners and printers attached, by the names that the flags take
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+With --probe, exits with 1 if a device that you named is not ready, or if there are devices of some
+kind and none of them is.
 
-pub fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::usage("devices is not built yet"))
+Examples:
+  faxwright devices --probe
+  faxwright devices --probe --scanner http://192.168.1.20:80/eSCL")]
+pub struct Args {
+    /// Ask each device whether it is ready, and say what to do if not. Nothing is dialled, scanned
+    /// or printed
+    #[arg(long)]
+    probe: bool,
+
+    /// Let SANE search the network for scanners too
+    #[arg(long)]
+    network: bool,
+
+    /// With --probe, ask this modem instead of every serial port
+    #[arg(long, value_name = "PORT", env = "FAXWRIGHT_MODEM", value_delimiter = ',')]
+    modem: Vec<PathBuf>,
+
+    /// With --probe, ask this scanner instead of those attached
+    #[arg(long, value_name = "DEVICE", env = "FAXWRIGHT_SCANNER")]
+    scanner: Option<ScannerName>,
+
+    /// With --probe, ask this printer instead of those attached
+    #[arg(long, value_name = "DEVICE", env = "FAXWRIGHT_PRINTER")]
+    printer: Option<PrinterName>,
+
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// What a ready device says of itself, or else the fault and what to do about it.
+type Readiness = Result<String, (String, Option<String>)>;
+
+struct Device {
+    name: String,
+    description: String,
+    readiness: Option<Readiness>,
+}
+
+/// The devices of one kind.
+struct Group {
+    kind: &'static str,
+    if_none: &'static str,
+    devices: Vec<Device>,
+    were_named: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let stop = interrupt::stop_on_signal()?;
+    let groups = [args.modems(), args.scanners(&stop), args.printers(&stop)];
+    if stop.is_requested() {
+        return Err(Failure::new("stopped on request"));
+    }
+    if args.json {
+        let lists = groups.iter().map(|group| (format!("{}s", group.kind), group.to_json()));
+        terminal::say_json(&Map::from_iter(lists).into())?;
+    } else {
+        groups.iter().try_for_each(|group| group.say(args.probe))?;
+    }
+    let failed: Vec<_> =
+        groups.iter().filter(|group| group.fails()).map(|group| group.kind).collect();
+    if failed.is_empty() {
+        return Ok(());
+    }
+    Err(Failure::new(format_args!("not ready: {}", failed.join(", "))))
+}
+
+impl Args {
+    fn modems(&self) -> Group {
+        let attached = || call::modems().into_iter().map(|modem| (modem.path, modem.description));
+        let probe = |port: &PathBuf| match call::probe(&ModemOptions::new(port)) {
+            Ok(modem) => Ok(format!("{} Class 1, up to {} bit/s", modem.model, modem.max_speed)),
+            Err(error) => Err((error.to_string(), error.hint())),
+        };
+        let if_none = "plug in a Class 1 fax modem, or name its port with --modem";
+        let name = |port: &PathBuf| port.display().to_string();
+        self.group(("modem", if_none), &self.modem, attached, name, probe)
+    }
+
+    fn scanners(&self, stop: &Stop) -> Group {
+        let attached = || {
+            let found =
+                scan::scanners(if self.network { Reach::Network } else { Reach::Attached }, stop);
+            found.sane_failure.iter().for_each(terminal::warn);
+            found.scanners.into_iter().map(|scanner| (scanner.name, scanner.description))
+        };
+        let probe = |name: &_| scan::probe(name, stop).map_err(|e| (e.to_string(), e.hint()));
+        let if_none = "plug one in (older models need SANE's scanimage), try --network, or name \
+                       one with --scanner http://HOST:PORT/eSCL";
+        self.group(
+            ("scanner", if_none),
+            self.scanner.as_slice(),
+            attached,
+            ToString::to_string,
+            probe,
+        )
+    }
+
+    fn printers(&self, stop: &Stop) -> Group {
+        let attached =
+            || print::printers().into_iter().map(|found| (found.name, found.description));
+        let probe = |name: &_| print::probe(name, stop).map_err(|e| (e.to_string(), e.hint()));
+        let if_none =
+            "plug one in, add it to CUPS, or name one with --printer ipp://HOST:PORT/PATH";
+        self.group(
+            ("printer", if_none),
+            self.printer.as_slice(),
+            attached,
+            ToString::to_string,
+            probe,
+        )
+    }
+
+    fn group<N: Clone, Found: Iterator<Item = (N, String)>>(
+        &self,
+        (kind, if_none): (&'static str, &'static str),
+        named: &[N],
+        attached: impl FnOnce() -> Found,
+        spell: impl Fn(&N) -> String,
+        probe: impl Fn(&N) -> Readiness,
+    ) -> Group {
+        let were_named = self.probe && !named.is_empty();
+        let found: Vec<_> = match were_named {
+            true => named.iter().map(|name| (name.clone(), String::new())).collect(),
+            false => attached().collect(),
+        };
+        let describe = |(name, description)| Device {
+            name: spell(&name),
+            description,
+            readiness: self.probe.then(|| probe(&name)),
+        };
+        Group { kind, if_none, devices: found.into_iter().map(describe).collect(), were_named }
+    }
+}
+
+impl Group {
+    fn fails(&self) -> bool {
+        let is_unready = |device: &&Device| matches!(device.readiness, Some(Err(_)));
+        let unready = self.devices.iter().filter(is_unready).count();
+        unready > 0 && (self.were_named || unready == self.devices.len())
+    }
+
+    fn say(&self, advises: bool) -> Result<(), Failure> {
+        let detail =
+            |label, text: &dyn Display| terminal::say(format_args!("{:9}{label}: {text}", ""));
+        if self.devices.is_empty() {
+            terminal::say(format_args!("{:9}none found", self.kind))?;
+            return if advises { detail("hint", &self.if_none) } else { Ok(()) };
+        }
+        for Device { name, description, readiness } in &self.devices {
+            terminal::say(format!("{:9}{name:24}  {description}", self.kind).trim_end())?;
+            match readiness {
+                Some(Ok(summary)) => detail("ready", &summary.trim())?,
+                Some(Err((fault, hint))) => {
+                    detail("not ready", fault)?;
+                    hint.iter().try_for_each(|hint| detail("hint", hint))?;
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn to_json(&self) -> Value {
+        let describe = |device: &Device| {
+            let mut object = json!({ "name": device.name, "description": device.description });
+            if let Some(readiness) = &device.readiness {
+                let (status, hint) = readiness.clone().map_or_else(|fault| fault, |ok| (ok, None));
+                object["ready"] = readiness.is_ok().into();
+                (object["status"], object["hint"]) = (status.trim().into(), hint.into());
+            }
+            object
+        };
+        self.devices.iter().map(describe).collect()
+    }
 }

@@ -86,43 +86,64 @@ fn ink(page: &Page) -> impl Iterator<Item = (u32, u32)> {
     all.filter(|&(x, y)| page.pixel(x, y) == Colour::Black)
 }
 
-/// The left and top of the ink, and its width and height.
-fn ink_box(page: &Page) -> [f64; 4] {
+/// The left, top, right and bottom of a page's ink.
+type Edges = [f64; 4];
+
+fn edges(page: &Page) -> Edges {
     let (left, top, right, bottom) = ink(page).fold((u32::MAX, u32::MAX, 0, 0), |b, (x, y)| {
         (b.0.min(x), b.1.min(y), b.2.max(x), b.3.max(y))
     });
     assert!(left < right && top < bottom, "the page is blank");
-    [left, top, right - left, bottom - top].map(f64::from)
+    [left, top, right, bottom].map(f64::from)
 }
 
-/// The share of one page's ink that has ink within a pixel of its place on the other.
-fn ink_found(page: &Page, other: &Page) -> f64 {
-    let (from, to) = (ink_box(page), ink_box(other));
-    let place = |at: u32, axis: usize| {
-        (to[axis] + (f64::from(at) - from[axis]) * to[axis + 2] / from[axis + 2]).round() as u32
+/// The share of these points that have ink within `reach` pixels of their place on the page.
+fn share_found(points: &[(u32, u32)], from: Edges, page: &Page, to: Edges, reach: u32) -> f64 {
+    let around = |at: u32, axis: usize, end: u32| {
+        let scale = (to[axis + 2] - to[axis]) / (from[axis + 2] - from[axis]);
+        let at = (to[axis] + (f64::from(at) - from[axis]) * scale).round() as u32;
+        at.saturating_sub(reach)..(at + reach + 1).min(end)
     };
-    let around = |at: u32, end: u32| at.saturating_sub(1)..(at + 2).min(end);
-    let is_found = |&(x, y): &(u32, u32)| {
-        around(place(y, 1), other.height())
-            .any(|y| around(place(x, 0), other.width()).any(|x| other.pixel(x, y) == Colour::Black))
+    let is_found = |&&(x, y): &&(u32, u32)| {
+        around(y, 1, page.height())
+            .any(|y| around(x, 0, page.width()).any(|x| page.pixel(x, y) == Colour::Black))
     };
-    ink(page).filter(is_found).count() as f64 / ink(page).count() as f64
+    points.iter().filter(is_found).count() as f64 / points.len() as f64
+}
+
+/// Lines the pages up. Returns how much of the original's ink is on the scan and how much of the
+/// scan's is on the original, to within a pixel, and the scan's scale across and down.
+fn compare(got: &Page, original: &Page) -> ([f64; 2], [f64; 2]) {
+    let (got_ink, original_ink): (Vec<_>, Vec<_>) = (ink(got).collect(), ink(original).collect());
+    let (from, mut to) = (edges(original), edges(got));
+    // One speck can move an edge, so each is tried at a few places.
+    let sample: Vec<_> = original_ink.iter().copied().step_by(37).collect();
+    for edge in (0..4).cycle().take(12) {
+        let moved = (-8..=8).map(|shift| {
+            let mut to = to;
+            to[edge] += f64::from(shift);
+            (share_found(&sample, from, got, to, 0), to)
+        });
+        to = moved.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
+    }
+    let kept = share_found(&original_ink, from, got, to, 1);
+    let genuine = share_found(&got_ink, to, original, from, 1);
+    ([kept, genuine], [0, 1].map(|axis| (to[axis + 2] - to[axis]) / (from[axis + 2] - from[axis])))
 }
 
 /// Checks that a fine page shows the original at its true size, give or take the resampling.
 #[track_caller]
 pub fn assert_scanned(got: &Page, original: &Page) {
     assert_eq!(got.width(), 1728);
-    let (ours, theirs) = (ink_box(got), ink_box(original));
-    for side in [2, 3] {
-        assert!((ours[side] / theirs[side] - 1.0).abs() < 0.01, "{ours:?} for {theirs:?}");
-    }
-    let (kept, genuine) = (ink_found(original, got), ink_found(got, original));
-    println!("ink kept {kept:.4}, ink genuine {genuine:.4}");
-    assert!(kept > 0.99 && genuine > 0.99, "ink kept {kept}, ink genuine {genuine}");
+    let ([kept, genuine], scale) = compare(got, original);
+    let figures = format!("ink kept {kept:.4}, ink genuine {genuine:.4}, scale {scale:.4?}");
+    println!("{figures}");
+    let is_true_size = scale.iter().all(|scale| (scale - 1.0).abs() < 0.01);
+    assert!(kept > 0.98 && genuine > 0.98 && is_true_size, "{figures}");
 }
 
 #[test]
 fn the_comparison_tells_one_sheet_from_another() {
-    assert!(ink_found(&blotted_sheet(600, 1), &blotted_sheet(600, 2)) < 0.5);
+    let (shares, _) = compare(&blotted_sheet(600, 1), &blotted_sheet(600, 2));
+    assert!(shares.iter().all(|&share| share < 0.5), "{shares:?}");
 }

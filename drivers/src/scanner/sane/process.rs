@@ -102,8 +102,11 @@ impl Process {
 
 /// The exit code is SANE's status only for some failures, so the message counts too.
 fn diagnose(messages: &str, status: ExitStatus) -> Trouble {
-    let complaints = messages.lines().filter_map(|line| line.strip_prefix("scanimage: "));
-    let last = complaints.rev().find(|line| !line.starts_with("rounded value")).unwrap_or_default();
+    let mut complaints = messages.lines().filter_map(|line| line.strip_prefix("scanimage: "));
+    // A back end that closes its own pipe after a fault sets off scanimage's signal handler.
+    let noise = ["rounded value", "received signal", "trying to stop", "aborting"];
+    let is_news = |line: &&str| !noise.iter().any(|start| line.starts_with(start));
+    let last = complaints.rfind(is_news).unwrap_or_default();
     let known = [
         (2, "Operation was canceled", Trouble::Cancelled),
         (3, "Device busy", Trouble::Busy),
@@ -138,5 +141,19 @@ impl Drop for Process {
             let _ = self.child.kill();
             let _ = self.child.wait();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::process::ExitStatusExt;
+
+    use super::*;
+
+    #[test]
+    fn finds_the_fault_among_the_noise_whatever_the_exit_code() {
+        let messages = "scanimage: rounded value of br-x\nscanimage: sane_read: Device busy\n\
+                        scanimage: received signal 13\nscanimage: trying to stop scanner\n";
+        assert_eq!(diagnose(messages, ExitStatus::from_raw(0)), Trouble::Busy);
     }
 }
