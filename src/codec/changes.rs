@@ -2,7 +2,9 @@
 
 use super::kernel::{self, Kernel};
 
-/// The places where a row changes colour, rising and all less than its width. A row starts white,
+const SPARE_CHANGES: usize = 32;
+
+/// The places where a row changes colour, in order and all less than its width. A row starts white,
 /// so the first change is to black.
 ///
 /// They lie in `slots` from index 1. Slot 0 holds 0, and once the row is closed four copies of the
@@ -18,7 +20,7 @@ pub(super) struct Changes {
 impl Changes {
     /// A white row.
     pub fn new(width: u32) -> Self {
-        let slots = vec![0; width as usize + 8 + kernel::OVERSHOOT].into();
+        let slots = vec![0; width as usize + SPARE_CHANGES + kernel::OVERSHOOT].into();
         let mut row = Self { slots, end: 1, width };
         row.close();
         row
@@ -33,10 +35,13 @@ impl Changes {
         self.close();
     }
 
-    /// Adds a change that is not left of the last. Two in one place cancel, as after an empty run.
+    /// Adds a change that is not left of the last.
+    ///
+    /// An empty run puts two in one place. Encoders that write such runs code the next row against
+    /// both, so both are kept, unless so many pile up that the rest of the row might not fit.
     #[inline(always)]
     pub fn push(&mut self, x: u32) {
-        if self.end > 1 && u32::from(self.slots[self.end - 1]) == x {
+        if self.end > x as usize + SPARE_CHANGES && u32::from(self.slots[self.end - 1]) == x {
             self.end -= 1;
         } else if x < self.width {
             self.slots[self.end] = x as u16;

@@ -77,6 +77,10 @@ impl Canvas {
         Ok(())
     }
 
+    pub fn is_last_row_bad(&self) -> bool {
+        self.damage.spans().last().is_some_and(|span| span.end == self.rows)
+    }
+
     pub fn report_last_row(&mut self) {
         self.damage.add(self.rows - 1..self.rows);
     }

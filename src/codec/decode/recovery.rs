@@ -3,6 +3,8 @@
 //! Noise can hide an EOL, which joins two rows, or forge one, which splits a row. Each guess here is
 //! put to the same proof: the row must come out at exactly the page's width and end at an EOL.
 
+use faxwright_tables::RUN_CODES;
+
 use super::ending::is_padding;
 use super::finding::{Finding, Gap};
 use super::reader::{self, EOL_ZEROS, Position};
@@ -40,7 +42,9 @@ impl Walk {
         }
         let end = reading.ok().filter(|&end| end <= input.end());
         if let Some(end) = end {
-            if let Some(next) = self.hidden_eol_at(data, end) {
+            if let Some(next) = eol_after_empty_runs(data, end, self.rows.row.colour()) {
+                return Some(self.row(data, at, end..next, false));
+            } else if let Some(next) = self.hidden_eol_at(data, end) {
                 let is_one_dimensional = self.rows.is_one_dimensional(data, at);
                 self.rows.try_read(data, at).ok()?;
                 return Some(Finding::Row {
@@ -160,14 +164,29 @@ impl Walk {
     fn is_one_split_row(&mut self, data: &[u8], first: &Gap, second: &Gap) -> bool {
         let width = self.rows.row.width;
         let mut pixels = |at| self.rows.try_read(data, at).map_or_else(|stop| stop.x, |_| width);
-        let is_short =
-            pixels(self.at) + pixels(first.end) < width && self.rows.coding == Coding::Mh;
+        let (head, tail) = (pixels(self.at), pixels(first.end));
+        // Two parts that are alike are rows of the wrong width, as is one amid others that are bad.
+        let is_short = self.rows.coding == Coding::Mh
+            && head + tail < width
+            && head != tail
+            && !self.canvas.is_last_row_bad();
         self.has_begun
             && second.start > first.end + 1
             && (is_short
                 || self.canvas.rows() >= Habit::ROWS_TO_LEARN && self.habit.rules_out(first))
             && self.proven_row(data, first.end).is_none()
     }
+}
+
+/// Some encoders finish a row with an empty run or two, so as to end on a colour of their choice.
+fn eol_after_empty_runs(data: &[u8], mut at: Position, last_colour: usize) -> Option<Position> {
+    [last_colour ^ 1, last_colour].into_iter().find_map(|colour| {
+        let empty = RUN_CODES[colour][0];
+        if empty.opens(reader::window_at(data, at)) {
+            at += empty.len as usize;
+        }
+        reader::eol_at(data, at)
+    })
 }
 
 /// How the sender spaces its EOLs.

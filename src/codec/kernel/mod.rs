@@ -44,7 +44,7 @@ pub(super) trait Kernel: Copy {
     /// may be one at the width itself. `changes` holds that many and [`OVERSHOOT`] more.
     fn find(self, row: &[u8], changes: &mut [u16]) -> usize;
 
-    /// Paints black runs, which rise and lie within the row, on a white row.
+    /// Paints black runs, which are in order and lie within the row, on a white row.
     #[inline(always)]
     fn paint(self, black_runs: &[[u16; 2]], toggles: &mut Toggles, row: &mut [u8]) {
         portable::paint(black_runs, toggles, row);

@@ -57,8 +57,23 @@ fn empty_runs_within_a_row_change_nothing() {
     let (white_0, black_0) = ("00110101", "0000110111");
     let row = format!("000111 {black_0} 000111 010 {white_0} 11 1000");
     assert_eq!(read(Coding::Mh, None, &format!("{EOL} {row}")), sound(&[PIXELS]));
-    let rows = format!("001 000111 {black_0} 001 000111 10 1  111");
-    assert_eq!(read(Coding::Mmr, None, &rows), sound(&[PIXELS; 2]));
+    let trailing = format!("{EOL} {ROW} {black_0} {EOL} {ROW} {black_0} {white_0} {EOL}");
+    assert_eq!(read(Coding::Mh, None, &trailing), sound(&[PIXELS; 2]));
+    let endless = format!("{EOL} {} {ROW}", format!("{white_0} {black_0} ").repeat(500));
+    assert_eq!(read(Coding::Mh, None, &endless), sound(&[PIXELS]));
+}
+
+#[test]
+fn the_next_row_is_coded_against_the_changes_of_an_empty_run() {
+    let first = "001 000111 0000110111  001 000111 10  1";
+    let passing_over_it = "0001 111";
+    assert_eq!(read(Coding::Mmr, None, &format!("{first} {passing_over_it}")), sound(&[PIXELS; 2]));
+}
+
+#[test]
+fn short_rows_that_follow_one_another_each_keep_their_place() {
+    let stream = format!("{EOL} {ROW} {} {EOL} {ROW}", format!("{EOL} 0111").repeat(4));
+    assert_eq!(read(Coding::Mh, None, &stream), (vec![PIXELS; 6], "rows 2-5".into()));
 }
 
 #[test]
