@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::BoolishValueParser;
 use faxwright::station::call::{
     self, Calls, FaxError, Ident, ReceiveEvent, ReceiveOptions, ReceivedFax,
 };
@@ -43,7 +44,7 @@ pub struct Args {
     rings: u32,
 
     /// Put a PDF beside each TIFF file
-    #[arg(long, env = "FAXWRIGHT_PDF")]
+    #[arg(long, env = "FAXWRIGHT_PDF", value_parser = BoolishValueParser::new())]
     pdf: bool,
 
     /// Run this with sh after each fax, with FAX_FILE, FAX_STATUS and more in its environment
@@ -68,6 +69,10 @@ pub struct Args {
 
     #[command(flatten)]
     printer: PrinterFlags,
+
+    /// Do not print, although a setting names a printer
+    #[arg(long, help_heading = "Printing")]
+    no_print: bool,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
@@ -82,7 +87,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     options.call = args.call.options(args.ident.ident())?;
     args.mailbox.add_to(&mut options.call);
     (options.rings, options.pdf, options.exec) = (args.rings, args.pdf, args.exec);
-    options.printer = args.printer.printer().map(|name| (name.clone(), args.printer.options()));
+    let printer = args.printer.printer().filter(|_| !args.no_print);
+    options.printer = printer.map(|name| (name.clone(), args.printer.options()));
 
     // A single call's result is the command's; among many, a failed one is only news.
     let is_single = !matches!(options.calls, Calls::All);
@@ -119,7 +125,11 @@ fn log(event: ReceiveEvent) {
             terminal::warn(&error);
             error.hint().into_iter().for_each(|hint| terminal::note(format_args!("hint: {hint}")));
         }
-        ReceiveEvent::Printed(file) => terminal::note(format_args!("printed {}", file.display())),
+        ReceiveEvent::Printed(file, report) => {
+            report.warnings.iter().for_each(terminal::warn);
+            let state = if report.confirmed { "is printed" } else { "has gone to the printer" };
+            terminal::note(format_args!("{} {state}", file.display()));
+        }
         ReceiveEvent::Warning(warning) => terminal::warn(warning),
         _ => {}
     }

@@ -81,9 +81,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let stop = interrupt::stop_on_signal()?;
     let mut copy = SafetyCopy(None);
     if scans {
+        let from_files = fax.pages();
         let add = &mut |page| Ok(fax.add(page)?);
         let scanned = args.scanner.scan(args.fax.shape.options(), &stop, add);
-        copy = SafetyCopy::of(&mut fax);
+        if fax.pages() > from_files {
+            copy = SafetyCopy::of(&mut fax);
+        }
         scanned?;
     }
     args.fax.address(&mut fax, &args.number)?;
@@ -133,9 +136,6 @@ struct SafetyCopy(Option<PathBuf>);
 
 impl SafetyCopy {
     fn of(fax: &mut Fax) -> Self {
-        if fax.pages() == 0 {
-            return Self(None);
-        }
         let here = std::env::current_dir().unwrap_or_default();
         let saved = fax.save_in(&here).or_else(|_| fax.save_in(&std::env::temp_dir()));
         Self(saved.map_err(|why| terminal::warn(format_args!("the scan is not saved: {why}"))).ok())

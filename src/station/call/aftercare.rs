@@ -75,7 +75,7 @@ impl<'a> Aftercare<'a> {
         for (file, job) in jobs {
             let on_wait = &mut |why: &str| self.warn(&file, "is waiting for the printer", why);
             match job.print(to, how, self.stop, on_wait) {
-                Ok(_) => self.tell(ReceiveEvent::Printed(file)),
+                Ok(report) => self.tell(ReceiveEvent::Printed(file, report)),
                 Err(why) => self.warn(&file, "was not printed", why),
             }
         }

@@ -18,6 +18,9 @@ const REOPEN_EVERY: Duration = Duration::from_secs(2);
 /// How often an idle modem is set up afresh. One that has lost power has lost its settings too.
 const CHECK_EVERY: Duration = Duration::from_secs(300);
 
+/// How soon that is done after a call, which is when modems go deaf.
+const CHECK_AFTER_CALL: Duration = Duration::from_secs(20);
+
 /// What the threads of an inbox report.
 pub(super) enum News {
     Event(ReceiveEvent),
@@ -58,11 +61,13 @@ impl Answerer<'_> {
     }
 
     fn serve(&self, modem: &mut Modem, deliver: &dyn Fn(ReceivedFax)) -> Result<(), ModemError> {
+        let mut until_check = CHECK_EVERY;
         while !self.closing.is_requested() {
             let caller = match self.options.calls {
                 Calls::Poll(_) => Some(CallerId::default()),
-                _ => modem.await_call(self.options.rings, CHECK_EVERY)?,
+                _ => modem.await_call(self.options.rings, until_check)?,
             };
+            until_check = if caller.is_some() { CHECK_AFTER_CALL } else { CHECK_EVERY };
             match (caller, &self.options.calls) {
                 (None, _) => modem.reset()?,
                 (Some(caller), Calls::All) => deliver(self.take_call(modem, caller)),

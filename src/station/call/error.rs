@@ -7,6 +7,7 @@ use faxwright_drivers::modem::class1::ModemError;
 use faxwright_drivers::modem::link::OpenError;
 
 use crate::compose::ComposeError;
+use crate::format::describe;
 use crate::station::documents::{ReadError, WriteError};
 use crate::t30::CallError;
 
@@ -50,7 +51,7 @@ pub enum FaxError {
     #[error(transparent)]
     Write(#[from] WriteError),
     /// The inbox, the trace or a temporary file cannot be written.
-    #[error("cannot write to {}: {cause}", path.display())]
+    #[error("cannot write to {}: {}", path.display(), describe(cause))]
     #[non_exhaustive]
     Storage {
         /// The file or folder.

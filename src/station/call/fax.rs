@@ -80,15 +80,16 @@ impl Fax {
 
     /// Saves the pages, without header lines, as a new TIFF file in `folder`, named by the time.
     pub fn save_in(&mut self, folder: &Path) -> Result<PathBuf, FaxError> {
-        let stem = format!("unsent-{}-{}", inbox::stem(SystemTime::now()), std::process::id());
-        let path = folder.join(stem + ".tif");
+        let stem = format!("unsent-{}-", inbox::stem(SystemTime::now()));
+        let reserved = tempfile::Builder::new().prefix(&stem).suffix(".tif").tempfile_in(folder);
+        let path = reserved.map_err(|cause| FaxError::storage(folder, cause))?.into_temp_path();
         let options = WriteOptions { coding: Some(Coding::Mmr), ..WriteOptions::default() };
         let mut writer = PageWriter::create(&path, &options, &[])?;
         for index in 0..self.pages() {
             writer.write(&self.page(index).map_err(temporary_file)?)?;
         }
         writer.finish()?;
-        Ok(path)
+        path.keep().map_err(|error| FaxError::storage(folder, error.error))
     }
 
     /// What is left to send once `sent` pages have been confirmed.

@@ -14,8 +14,8 @@ use jiff::tz::TimeZone;
 use tempfile::{NamedTempFile, TempPath};
 
 use super::{FaxError, ReceivedFax};
-use crate::format::Reception;
 use crate::format::tiff::Appender;
+use crate::format::{Reception, describe};
 use crate::t30::{Outcome, PageSink, ReceivedPage};
 
 const COMPLETE: &str = "tif";
@@ -150,7 +150,7 @@ impl<'a> Delivery<'a> {
 impl PageSink for Delivery<'_> {
     fn store(&mut self, received: ReceivedPage) -> io::Result<()> {
         self.append(&received).map_err(|cause| {
-            io::Error::new(cause.kind(), format!("{}: {cause}", self.folder.display()))
+            io::Error::new(cause.kind(), format!("{}: {}", self.folder.display(), describe(&cause)))
         })?;
         self.fax.pages += 1;
         self.fax.bad_rows += u64::from(received.damage.bad_rows());

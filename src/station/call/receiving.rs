@@ -13,7 +13,7 @@ use super::{
     CallEvent, CallOptions, DialString, FaxError, ModemOptions, ModemReport, ReceivedFax, inbox,
 };
 use crate::station::Stop;
-use crate::station::print::{PrintOptions, PrinterName};
+use crate::station::print::{PrintOptions, PrintReport, PrinterName};
 
 /// How soon a stop is noticed.
 const POLL: Duration = Duration::from_millis(50);
@@ -80,8 +80,8 @@ pub enum ReceiveEvent {
     Call(PathBuf, CallEvent),
     /// A call has ended, well or not.
     Received(Box<ReceivedFax>),
-    /// The fax in this file has been printed.
-    Printed(PathBuf),
+    /// The printer has taken the fax in this file.
+    Printed(PathBuf, PrintReport),
     /// A PDF, a command or a printout has failed or is held up. The fax itself is safe.
     Warning(String),
 }

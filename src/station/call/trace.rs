@@ -31,7 +31,8 @@ fn append_to(path: &Path, label: &str) -> io::Result<File> {
     // A trace holds numbers and passwords.
     let mut file = OpenOptions::new().append(true).create(true).mode(0o600).open(path)?;
     let (version, now) = (env!("CARGO_PKG_VERSION"), Timestamp::now());
-    file.write_all(format!("{HEADING}{version} opened {label} at {now:.0}\n").as_bytes())?;
+    // A trace on a full disk must not keep a modem from being opened again.
+    let _ = file.write_all(format!("{HEADING}{version} opened {label} at {now:.0}\n").as_bytes());
     Ok(file)
 }
 

@@ -83,7 +83,7 @@ impl ModemFlags {
 #[command(next_help_heading = "Call")]
 pub struct CallFlags {
     /// The best coding allowed [default: jbig]
-    #[arg(long)]
+    #[arg(long, ignore_case = true)]
     coding: Option<CodingName>,
 
     /// Do without error correction, and so without MMR and JBIG
@@ -222,7 +222,7 @@ fn seconds(time: Duration) -> f64 {
     (time.as_secs_f64() * 10.0).round() / 10.0
 }
 
-/// The JSON of any call, followed by the fields of `more`.
+/// The JSON of any call, with the fields of `more`.
 pub fn call_json(report: &CallReport, error: Option<&FaxError>, more: Value) -> Value {
     let mut document = json!({
         "remote_ident": Some(report.remote_ident.as_str()).filter(|ident| !ident.is_empty()),
