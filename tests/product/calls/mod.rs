@@ -1,1 +1,7 @@
-//! Sending, receiving and loopback.
+//! `send`, `receive` and `loopback`, with the built-in modems behind pseudo-terminals.
+
+mod exchange;
+mod loopback;
+mod office;
+mod receiving;
+mod sending;

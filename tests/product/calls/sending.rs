@@ -1,0 +1,101 @@
+use std::fs;
+
+use rustix::process::Signal;
+
+use super::exchange::{Fault, PAGE, Script};
+use super::office::{Office, Running, json};
+use crate::support::{Run, text};
+
+const BUSY: Fault = Fault::Result("BUSY");
+
+#[test]
+fn dials_a_number_as_people_write_it_and_reports_the_transmission() {
+    let office = Office::new();
+    let line = office.line(Script::default());
+    let _receiver = office.listen(&mut office.receiver("--ident +15550199"));
+    let mut send = office.faxwright("send --modem line-out --international-prefix 00 --init ATM0");
+    let output = send.args(["+49 (30) 123-456,,7", "fax.pbm"]).exits(0);
+
+    assert_eq!(line.sender_said("ATD"), ["ATDT004930123456,,7"]);
+    assert!(!line.sender_said("ATM0").is_empty());
+    assert!(text(&output.stderr).contains("page 2 of 3 confirmed"));
+    let report = text(&output.stdout);
+    for fact in ["+49 (30) 123-456,,7", "+15550199", "3 of 3 confirmed", "14400 bit/s", "JBIG"] {
+        assert!(report.contains(fact), "{report}");
+    }
+}
+
+#[test]
+fn nothing_reaches_the_modem_after_a_bad_number_or_a_bad_last_page() {
+    let office = Office::new();
+    let line = office.line(Script::default());
+    for number in ["555;H", "555\rAT&W", "555\x1b[2J", "", "()"] {
+        let message =
+            office.faxwright("send --modem line-out").args([number, "fax.pbm"]).messages(2);
+        assert!(!message.contains(['\r', '\x1b']), "{message:?}");
+    }
+    fs::write(office.path("last.png"), b"\x89PNG\r\n\x1a\n cut short").unwrap();
+    assert!(office.send("last.png").messages(1).contains("last.png"));
+    assert_eq!(line.sender_said("AT"), [""; 0]);
+}
+
+#[test]
+fn says_what_is_missing() {
+    let office = Office::new();
+    assert!(office.faxwright("send 1 fax.pbm").messages(2).contains("--modem"));
+    assert!(office.faxwright("send 1 --modem line-out").messages(2).contains("nothing to send"));
+    assert!(office.send("").messages(1).contains("cannot open line-out: no such device"));
+}
+
+#[test]
+fn busy_no_answer_and_no_dial_tone_are_retried_as_often_as_asked_and_then_exit_75() {
+    let office = Office::new();
+    let (unanswered, dead) = (Fault::Result("NO ANSWER"), Fault::Result("NO DIALTONE"));
+    let line =
+        office.line(Script::with(&[("ATD", 1, unanswered), ("ATD", 2, dead), ("ATD", 3, BUSY)]));
+    let report = json(&office.send("--retries 2 --retry-wait 0 --json").exits(75).stdout);
+    assert_eq!(line.sender_said("ATD").len(), 3);
+    assert_eq!((&report["status"], &report["calls"]), (&"failed".into(), &3.into()));
+    assert!(report["error"].as_str().unwrap().contains("busy"));
+}
+
+#[test]
+fn a_retry_goes_on_from_the_first_unconfirmed_page() {
+    let office = Office::new();
+    let _line = office.line(Script::with(&[("ATD", 1, BUSY), (PAGE, 2, Fault::HangUp)]));
+    let receiver = office.listen(&mut office.receiver(""));
+    let output = office.send("--retries 5 --retry-wait 1 --json").exits(0);
+
+    assert!(text(&output.stderr).contains("page 3 of 3 confirmed"));
+    let report = json(&output.stdout);
+    assert_eq!((&report["pages_confirmed"], &report["calls"]), (&3.into(), &3.into()));
+    let (first, rest) = (receiver.report(0), receiver.report(1));
+    assert_eq!([&first["status"], &rest["status"]], ["incomplete", "complete"]);
+    assert!(office.pages_in(&first) == office.pages[..1]);
+    assert!(office.pages_in(&rest) == office.pages[1..]);
+}
+
+#[test]
+fn a_modem_in_use_is_exit_75_unless_another_is_free() {
+    let office = Office::new();
+    let _line = office.line(Script::default());
+    let _receiver = office.listen(&mut office.receiver(""));
+    let mut send = office.faxwright("send 1 fax.pbm --modem line-in");
+    assert!(send.messages(75).contains("line-in is in use"));
+    send.args(["--modem", "line-out"]).succeeds();
+}
+
+#[test]
+fn a_signal_hangs_up_a_ringing_call_without_a_retry_and_frees_the_port() {
+    let office = Office::new();
+    let line = office.line(Script::with(&[("ATD", 3, BUSY)]));
+    for (index, signal) in [Signal::TERM, Signal::INT].into_iter().enumerate() {
+        let hang_ups = line.sender_said("ATH").len();
+        let mut sender = Running::start(&mut office.send("--retries 9 --retry-wait 0"));
+        line.await_sender("ATD", index + 1);
+        sender.signal(signal);
+        sender.ends_with(Some(1));
+        assert!(line.sender_said("ATH").len() > hang_ups);
+    }
+    assert!(office.send("").messages(75).contains("busy"));
+}
