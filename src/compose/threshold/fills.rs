@@ -10,7 +10,7 @@ const BRIGHT: i32 = 65;
 /// Below this share, what looks like print on an area is noise.
 const DIMMEST_PRINTED: i32 = 20;
 /// Print has at most this share of its paper's brightness.
-const PRINT: i32 = 60;
+const PRINT: i32 = 68;
 /// Light changes by at most this many percent from one cell to the next.
 const GENTLE_STEP: i32 = 10;
 /// Fewer cells than this are a step on the steep edge of a shadow.
