@@ -95,11 +95,6 @@ impl Sheet {
 }
 
 impl Placement {
-    /// The width and height before turning.
-    pub fn unturned_size(self) -> (u32, u32) {
-        if self.turned { (self.height, self.width) } else { (self.width, self.height) }
-    }
-
     /// Refuses a page too long to draw at a byte or more a pixel.
     pub fn check_length(self) -> Result<Self, ComposeError> {
         match self.height / self.resolution.y() {

@@ -47,14 +47,20 @@ pub(crate) fn conform(page: &Page, width: u32, resolution: Resolution) -> Result
     place(page, Sheet::of_pixels(page.width(), page.height(), own).fit_upright(width, resolution))
 }
 
-/// Makes the page from a picture that has the placement's size, and is not yet turned.
+/// The width and height at which to draw a sheet in grey, before it is turned.
+pub(super) fn drawing_size(placement: Placement, options: &ComposeOptions) -> (u32, u32) {
+    // A pale rule fades away in rows as coarse as standard's, but survives halving once it is black.
+    let is_coarse = placement.resolution == Resolution::STANDARD && options.mode == Mode::Text;
+    let height = if is_coarse { placement.height * 2 } else { placement.height };
+    if placement.turned { (height, placement.width) } else { (placement.width, height) }
+}
+
+/// Makes the page from a picture of the [`drawing_size`].
 pub(super) fn finish(
-    mut grey: GreyPage,
+    grey: GreyPage,
     placement: Placement,
     options: &ComposeOptions,
 ) -> Result<Page, ComposeError> {
-    let (x, y) = (placement.resolution.x(), placement.resolution.y());
-    grey.resolution = if placement.turned { Resolution::new(y, x) } else { Resolution::new(x, y) };
     let mut page = to_bilevel(Raster::Grey(grey), options)?;
     if placement.turned {
         page = page.oriented(Orientation::Anticlockwise)?;
@@ -93,7 +99,7 @@ fn fit_grey(grey: GreyPage, options: &ComposeOptions) -> Result<Page, ComposeErr
     limits::check_size(grey.width, grey.height)?;
     let sheet = Sheet::of_pixels(grey.width, grey.height, grey.resolution.map_or(SQUARE, credible));
     let placement = sheet.fit(options.resolution_or_fine()).check_length()?;
-    finish(resize(grey, placement.unturned_size())?, placement, options)
+    finish(resize(grey, drawing_size(placement, options))?, placement, options)
 }
 
 /// Programs that know no resolution write 1 x 1 and the like, which would blow a stamp up to a page.

@@ -20,7 +20,7 @@ use hayro::{RenderCache, RenderSettings};
 use super::error::abandon;
 use super::fit::Sheet;
 use super::picture::{check_room, luma};
-use super::prepare::finish;
+use super::prepare::{drawing_size, finish};
 use super::{ComposeError, ComposeOptions, ComposeWarning, Composed};
 use crate::page::GreyPage;
 
@@ -64,7 +64,7 @@ impl Pdf {
         let (sheet, resolution) = (sheet(page)?, options.resolution_or_fine());
         let placement =
             if options.exact { sheet.true_size(resolution) } else { sheet.fit(resolution) };
-        let (width, height) = placement.check_length()?.unturned_size();
+        let (width, height) = drawing_size(placement.check_length()?, options);
         structure::check_contents(page)?;
 
         let warnings = Warnings::default();

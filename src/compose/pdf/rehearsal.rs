@@ -22,8 +22,8 @@ use crate::compose::ComposeError;
 use crate::compose::error::abandon;
 use crate::compose::picture::{check_room, jpeg};
 
-/// Far more than a detailed map takes, but forms that call each other can ask for billions.
-const MAX_STEPS: u32 = 2_000_000;
+/// More than a detailed map takes, but forms that call each other can ask for billions.
+const MAX_STEPS: u32 = 1_000_000;
 
 /// Abandons the page at its first fault.
 pub(super) fn rehearse(

@@ -26,8 +26,8 @@ pub(super) fn fixed(grey: &GreyPage, level: u8) -> Vec<u8> {
 /// Each stroke is cut relative to its own darkness, so grey print comes out as clear as black.
 pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
     let (width, pixels) = (grey.width as usize, grey.pixels.as_slice());
-    let paper = window::without_strokes(grey);
-    let darkest = window::darkest_nearby(grey);
+    let paper = window::without_strokes(pixels, width);
+    let darkest = window::darkest_nearby(pixels, width);
     // The lower bound keeps a picture that is dark all over from passing for dim paper.
     let white = percentile(paper.iter().copied(), 99).max(96);
     // The paper level rides on the peaks of the noise, so most pixels are this far below it.

@@ -174,6 +174,7 @@ fn claims_beyond_the_limits_are_refused() {
 
 #[test]
 fn forms_that_call_themselves_come_to_an_end() {
-    let form = stream("/Subtype /Form /BBox [0 0 9 9]", b"/X Do /X Do /X Do");
+    let contents = "0 0 1 1 re f ".repeat(200) + "/X Do /X Do";
+    let form = stream("/Subtype /Form /BBox [0 0 9 9]", contents.as_bytes());
     assert_refused(&pdf(LETTER, &[stream("", SHOW_X), form]), "steps");
 }

@@ -4,7 +4,7 @@ use faxwright::{Colour, Page};
 use image::{DynamicImage, GrayImage, ImageEncoder, ImageFormat, Luma, Rgba, RgbaImage};
 
 use super::{assert_ink_box, assert_refused, black_pixels, encode, ink_box, one_page};
-use crate::support::{blotted_page, to_pbm};
+use crate::support::blotted_page;
 
 /// A dark block in the top left quarter of off-white paper.
 fn corner_block(width: u32, height: u32) -> GrayImage {
@@ -111,7 +111,7 @@ fn b4_and_a3_fax_pages_keep_their_width() {
 #[test]
 fn another_resolution_converts_a_fax_page_unless_the_grid_is_to_be_exact() {
     let page = blotted_page(1728, 120, 5);
-    let file = to_pbm(std::slice::from_ref(&page));
+    let file = bilevel_png(&page, 200);
     assert_eq!(one_page(&file, "--resolution standard").height(), 60);
     assert_eq!(one_page(&file, "--resolution standard --exact"), page);
 }
