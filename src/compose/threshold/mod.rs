@@ -13,6 +13,8 @@ const DARKEST_PAPER: i32 = 13;
 const FAINTEST_MARK: i32 = 12;
 /// A stroke ends this many percent of the way from its darkest pixel to the paper.
 const STROKE_EDGE: i32 = 55;
+/// JPEG surrounds a stroke with ripples of up to this many percent of its darkness.
+const RIPPLE: i32 = 28;
 /// A pixel this many percent darker than the paper on both its sides is a hairline.
 const HAIRLINE: i32 = 20;
 
@@ -28,6 +30,7 @@ pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
     let (width, pixels) = (grey.width as usize, grey.pixels.as_slice());
     let paper = window::without_strokes(pixels, width);
     let darkest = window::darkest_nearby(pixels, width);
+    let strongest = window::darkest_around(&darkest, width);
     // The lower bound keeps a picture that is dark all over from passing for dim paper.
     let white = percentile(paper.iter().copied(), 99).max(96);
     // The paper level rides on the peaks of the noise, so most pixels are this far below it.
@@ -44,6 +47,9 @@ pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
         }
         let (paper, darkest) = (i32::from(paper[at]) - noise, i32::from(darkest[at]));
         if pixel >= paper || paper - darkest < paper * FAINTEST_MARK / 100 + noise * 2 {
+            return false;
+        }
+        if (paper - pixel) * 100 < (paper - i32::from(strongest[at])) * RIPPLE {
             return false;
         }
         // A thin line beside a dark stroke would be lost to that stroke's threshold.

@@ -16,6 +16,13 @@ pub(super) fn darkest_nearby(pixels: &[u8], width: usize) -> Vec<u8> {
     darkest
 }
 
+/// The darkest grey within eight pixels, which takes in the pixel's JPEG block.
+pub(super) fn darkest_around(darkest_nearby: &[u8], width: usize) -> Vec<u8> {
+    let mut darkest = darkest_nearby.to_vec();
+    spread(&mut darkest, width, &[5], u8::min);
+    darkest
+}
+
 /// Gives each pixel the pick of all within the sum of `steps`, in as many passes as there are
 /// steps. Each pass combines whole rows, which the compiler turns into vector code.
 fn spread(pixels: &mut [u8], width: usize, steps: &[usize], pick: impl Fn(u8, u8) -> u8) {

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use faxwright::Colour::Black;
 use faxwright::Page;
 use tempfile::TempDir;
 
@@ -79,6 +80,24 @@ fn tesseract_reads_a_jpeg_with_a_strong_shadow_and_the_paper_is_white() {
     assert_legible(&dir, script);
     let page = &read_pbm(dir.path().join("fax.pbm"))[0];
     assert!(page.rows().take(850).chain(page.rows().skip(1100)).flatten().all(|&byte| byte == 0));
+}
+
+#[test]
+fn the_ripples_of_a_scanners_jpeg_leave_no_specks_around_the_letters() {
+    let dir = documents("Times-Roman", 0.0);
+    let script =
+        "pdftoppm -gray -r 200 words.pdf | pamfunc -multiplier 0.8 | pamfunc -adder 35 > clean.pgm
+        pnmtojpeg -quality 75 clean.pgm > scan.jpg
+        $FAXWRIGHT encode clean.pgm scan.jpg --exact -o fax.tif
+        tifftopnm fax.tif > both.pbm";
+    bash(&dir, script).succeeds();
+    let pages = read_pbm(dir.path().join("both.pbm"));
+    let touches_ink =
+        |x: u32, y: u32| (0..9).any(|n| pages[0].pixel(x + n % 3 - 1, y + n / 3 - 1) == Black);
+    let points = (1..pages[1].height()).flat_map(|y| (1..pages[1].width()).map(move |x| (x, y)));
+    let specks =
+        points.filter(|&(x, y)| pages[1].pixel(x, y) == Black && !touches_ink(x, y)).count();
+    assert!(!pages[1].is_blank() && specks < 5, "{specks} specks");
 }
 
 #[test]
