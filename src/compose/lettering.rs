@@ -138,18 +138,21 @@ fn is_missing(character: char) -> bool {
     // The fonts have Hebrew and Arabic letters, but set from left to right they would be nonsense.
     let runs_leftwards = matches!(character, '\u{590}'..='\u{8FF}' | '\u{FB1D}'..='\u{FDFF}' | '\u{FE70}'..='\u{FEFE}');
     let is_absent = SANS.glyph_id(character).0 == 0 && MONO.glyph_id(character).0 == 0;
-    runs_leftwards || character.is_control() || is_absent
+    runs_leftwards
+        || character.is_control()
+        || character == char::REPLACEMENT_CHARACTER
+        || is_absent
 }
 
 fn is_accent(character: char) -> bool {
     matches!(character, '\u{300}'..='\u{36F}')
 }
 
-/// Soft hyphens, joiners, direction marks, variation selectors and stray byte-order marks.
+/// Padding, soft hyphens, joiners, direction marks, variation selectors and stray byte-order marks.
 fn is_invisible(character: char) -> bool {
     matches!(
         character,
-        '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}'
+        '\0' | '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}'
             | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}'
     )
 }

@@ -29,20 +29,36 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Decoded<'_>> {
         .or_else(|| Some(Decoded { text: mostly_ascii(WINDOWS_1252)?, is_guessed: true }))
 }
 
+/// The text, if it has next to no control characters. UTF-8 may have a stray byte here and there.
 fn read_as<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Option<Cow<'a, str>> {
+    let is_stray = |c: &char| (c.is_control() && !c.is_whitespace()) || *c == '\u{FFFF}';
     // Most files that are not text show it at once, which saves decoding them whole.
-    let (start, _) = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(256)]);
-    if start.contains('\0') {
+    let (start, _) = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(1024)]);
+    if bytes.len() > 1 << 20 && without_terminal_codes(start).chars().filter(is_stray).count() > 40
+    {
         return None;
     }
-    let mut text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
-    // DOS ends a file with Ctrl-Z.
-    if let Some(body) = text.strip_suffix('\x1A') {
-        text = Cow::Owned(body.to_owned());
+    let (text, has_errors) = encoding.decode_without_bom_handling(bytes);
+    let text = without_terminal_codes(text);
+    let count = |test: &dyn Fn(&char) -> bool| text.chars().filter(test).count();
+    let errors = if has_errors { count(&|&c| c == char::REPLACEMENT_CHARACTER) } else { 0 };
+    // Accents in a code page are nearly all errors as UTF-8.
+    let is_other_encoding =
+        has_errors && (encoding != UTF_8 || count(&|c| !c.is_ascii()) < errors * 3);
+    (!is_other_encoding && (count(&is_stray) + errors) * 100 <= text.len()).then_some(text)
+}
+
+/// Drops the colour codes of a saved terminal session, and DOS's Ctrl-Z at the end.
+fn without_terminal_codes(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.contains(['\x1A', '\x1B']) {
+        return text;
     }
-    let strays =
-        text.chars().filter(|&c| (c.is_control() && !c.is_whitespace()) || c == '\u{FFFF}');
-    (!text.contains('\0') && strays.count() * 100 <= text.len()).then_some(text)
+    let mut pieces = text.trim_end_matches('\x1A').split("\x1B[");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    Cow::Owned(pieces.fold(first, |plain, piece| {
+        let command = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        plain + command.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(command)
+    }))
 }
 
 fn ascii_percent(text: &str) -> usize {
@@ -61,6 +77,16 @@ mod tests {
             assert!(decode(&bytes).is_none(), "{bytes:?}");
             bytes[..2].copy_from_slice(&[0xFF, 0xFE]);
             assert!(length < 400 || decode(&bytes).is_none(), "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn colour_codes_are_dropped_and_one_bad_byte_does_not_spoil_utf_8() {
+        assert_eq!(decode(b"\x1B[1;31mDue\x1B[0m today").unwrap().text, "Due today");
+        let letter = "Café Müller thanks you for your order. ".repeat(6);
+        for (stray, read) in [(0xE9, '\u{FFFD}'), (0, '\0')] {
+            let file = [letter.as_bytes(), &[stray]].concat();
+            assert_eq!(decode(&file).unwrap().text, format!("{letter}{read}"));
         }
     }
 
