@@ -116,14 +116,15 @@ fn tesseract_reads_the_header_line_and_the_cover() {
     let script = "$FAXWRIGHT encode words.txt -o fax.tif --ident '+1 202 555 0143' --header Tidewater \
         --to Purchasing --from Sales --subject 'Order 4471' --note 'Please call back.'";
     let read = read_back(&documents("Courier", 0.0), script);
-    let read = read.split_whitespace().collect::<Vec<_>>().join(" ");
+    // Tesseract is unsure of the spaces in a telephone number.
+    let read = read.replace(char::is_whitespace, "");
     for expected in [
         "+1 202 555 0143 Tidewater Page 1 of 2",
         "To: Purchasing From: Sales",
         "Pages: 2, including this cover Subject: Order 4471 Please call back.",
         "Page 2 of 2 Please confirm",
     ] {
-        assert!(read.contains(expected), "{expected} is not in {read}");
+        assert!(read.contains(&expected.replace(' ', "")), "{expected} is not in {read}");
     }
 }
 
