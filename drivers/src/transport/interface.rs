@@ -47,10 +47,9 @@ impl Interface {
         // This fails only on systems that have no driver to detach.
         let _ = handle.set_auto_detach_kernel_driver(true);
         handle.claim_interface(setting.number).map_err(failed)?;
-        match handle.set_alternate_setting(setting.number, setting.alternate) {
-            // An interface with a single setting may refuse the request (USB 2.0, 9.4.10).
-            Err(rusb::Error::Pipe) if setting.alternate == 0 => {}
-            result => result.map_err(failed)?,
+        // It is on setting 0 already, and some printers take no data once told so again.
+        if setting.alternate != 0 {
+            handle.set_alternate_setting(setting.number, setting.alternate).map_err(failed)?;
         }
         Ok(Self { handle, setting, name })
     }
