@@ -103,7 +103,7 @@ impl PrinterError {
             Trouble::Guarded | Trouble::NoLanguage(_) if !is_queue => {
                 "set the printer up in CUPS, then print to cups:QUEUE"
             }
-            Trouble::NotReady(_) => "nothing was printed: see to the printer, then print again",
+            Trouble::NotReady(_) => "see to the printer, then try again",
             Trouble::CutShort(_) => "see to the printer, cancel the job on it, then print again",
             Trouble::Unfinished(_) => "see to the printer: the job is kept, and should then go on",
             _ => return None,

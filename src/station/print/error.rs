@@ -6,6 +6,7 @@ use faxwright_drivers::printer::PrinterError;
 
 use super::PrinterName;
 use super::document::MAX_SHEETS_PER_PAGE;
+use crate::format::describe;
 use crate::station::Paper;
 use crate::station::documents::WriteError;
 
@@ -42,7 +43,7 @@ pub enum PrintError {
         paper: Paper,
     },
     /// The temporary file that holds the job failed.
-    #[error("cannot keep the print job in {}: {}", std::env::temp_dir().display(), .0)]
+    #[error("cannot keep the print job in {}: {}", std::env::temp_dir().display(), describe(.0))]
     Spool(io::Error),
     /// The job could not be saved.
     #[error(transparent)]
@@ -50,7 +51,7 @@ pub enum PrintError {
     /// The printer could not be reached, or did not finish.
     #[error(transparent)]
     Printer(PrinterFault),
-    /// A [`Stop`](crate::station::Stop) was requested, and the job was withdrawn.
+    /// A [`Stop`](crate::station::Stop) was requested, and the job was cancelled or broken off.
     #[error("printing was stopped")]
     Stopped,
 }

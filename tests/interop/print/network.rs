@@ -88,7 +88,7 @@ fn a_cups_queue_is_listed_and_prints_at_true_size() {
         ("absent", "cups:Attic: there is no such printer"),
         ("paused", "has not finished it: paused"),
         ("stopped", "printing was stopped"),
-        ("rejected", "not accepting jobs\nhint: nothing was printed"),
+        ("rejected", "not ready: not accepting jobs"),
         ("rejected", "\n75\n"),
     ] {
         assert!(file(name).contains(expected), "{}", file(name));
