@@ -5,7 +5,7 @@ use std::fmt;
 use super::Line;
 use super::texture::{self, Edges};
 use crate::codec::Coding;
-use crate::{Page, Resolution};
+use crate::{Page, Resolution, compose};
 
 /// A saving is worth a line of advice from this share of the time, and this many seconds.
 const WORTHWHILE_SHARE: f64 = 0.1;
@@ -23,7 +23,7 @@ pub enum Advice {
         /// The share of all runs that lie in such patterns, from 0 to 1.
         share: f64,
     },
-    /// Lone black pixels, as from a dirty scanner or grey paper, take a good part of the time.
+    /// Lone black pixels, as from a dirty scanner or a pale tint, take a good part of the time.
     #[non_exhaustive]
     Speckled {
         /// How many there are.
@@ -56,8 +56,8 @@ impl fmt::Display for Advice {
             ),
             Self::Speckled { specks, seconds, coding } => write!(
                 f,
-                "speckled: {specks} lone black pixels take {seconds:.0} s in {coding}; \
-                 clean the scanner's glass, or scan lighter with a lower --threshold"
+                "speckled or lightly shaded: {specks} lone black pixels take {seconds:.0} s in \
+                 {coding}; clean the scanner's glass, or scan lighter with a lower --threshold"
             ),
             Self::StandardResolution { seconds, share, coding } => write!(
                 f,
@@ -90,11 +90,8 @@ impl Findings {
             let (clean, specks) = texture::without_specks(page);
             (specks, seconds - line.page_seconds(&clean))
         };
-        let standard = Resolution::STANDARD.y();
-        let saved_at_standard = match (page.resolution().y() + standard / 2) / standard {
-            0 | 1 => 0.0,
-            rows => seconds - line.page_seconds(&texture::with_rows_merged(page, rows as usize)),
-        };
+        let saved_at_standard =
+            at_standard(page).map_or(0.0, |page| seconds - line.page_seconds(&page));
         Self { seconds, edges, specks, speck_seconds, saved_at_standard }
     }
 
@@ -128,4 +125,12 @@ impl Findings {
 /// The share of the runs that dither makes, if it is worth a mention.
 fn dithered_share(edges: Edges) -> Option<f64> {
     Some(edges.dithered as f64 / edges.all.max(1) as f64).filter(|&share| share >= MUCH_DITHER)
+}
+
+/// The page with its rows thinned as they are for sending, if that leaves far fewer.
+fn at_standard(page: &Page) -> Option<Page> {
+    let (own, standard) = (page.resolution().y(), Resolution::STANDARD);
+    let height = (page.height() * standard.y()).div_ceil(own);
+    (2 * own >= 3 * standard.y())
+        .then(|| compose::rescale(page, page.width(), height, standard).ok())?
 }

@@ -9,11 +9,11 @@ use crate::Page;
 use crate::codec::{self, Coding, EncodeOptions};
 
 /// The answer tone, the exchange of capabilities, the training check and the farewell.
-pub const OPENING_AND_CLOSING: f64 = 11.5;
+pub const OPENING_AND_CLOSING: f64 = 11.6;
 /// Starting the carrier, and having a page confirmed without error correction.
-const PER_PAGE: f64 = 3.0;
+const PER_PAGE: f64 = 2.7;
 /// The same for a block of frames under error correction.
-const PER_BLOCK: f64 = 3.5;
+const PER_BLOCK: f64 = 2.85;
 
 const FRAME_BYTES: usize = 256;
 const BLOCK_FRAMES: usize = 256;

@@ -5,7 +5,7 @@ use crate::Page;
 const TILE_BYTES: usize = 8;
 const TILE_ROWS: usize = 32;
 /// A tile is dithered if the colour changes at this share of its pixels, both across and down.
-const DITHERED: f64 = 0.22;
+const DITHERED: f64 = 0.15;
 
 /// Changes of colour along the rows, which are what the fax codings pay for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,16 +64,6 @@ fn three_bytes(page: &Page, y: u32, at: usize) -> u32 {
     let row = page.rows().nth(y as usize).unwrap_or_default();
     let bytes = [at.wrapping_sub(1), at, at + 1].map(|at| row.get(at).copied().unwrap_or(0));
     u32::from_be_bytes([0, bytes[0], bytes[1], bytes[2]])
-}
-
-/// The page with each `count` rows merged into one, which is black where any of them is.
-pub fn with_rows_merged(page: &Page, count: usize) -> Page {
-    let mut merged = Vec::new();
-    for group in page.data().chunks(page.stride() * count) {
-        let column = |at| group[at..].iter().step_by(page.stride()).fold(0, |ink, byte| ink | byte);
-        merged.extend((0..page.stride()).map(column));
-    }
-    same_width(page, merged)
 }
 
 /// A page as wide as this one, from one or two packed rows, or at most as many as it has.

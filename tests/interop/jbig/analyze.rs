@@ -58,7 +58,8 @@ fn the_plot_is_well_formed_whatever_the_file_is_called() {
 
 fn assert_call_takes_the_estimated_time(coding: &str, flags: &str) {
     let dir = tempfile::tempdir().unwrap();
-    let script = r#""$RIGS/line/call" call faxwright spandsp "$CHARTS/charts.tif" --speed 20"#;
+    let script =
+        r#"unshare -n "$RIGS/line/call" call faxwright spandsp "$CHARTS/charts.tif" --speed 20"#;
     let mut call = bash(&dir, script);
     call.env("CHARTS", charts()).env("SEND_FLAGS", format!("--coding {coding} {flags}"));
     let output = text(&call.succeeds());

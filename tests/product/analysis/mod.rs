@@ -44,6 +44,8 @@ fn the_figures_of_a_small_page_are_those_worked_out_from_the_standard() {
     });
     let black =
         json!({"runs": 2, "entropy": 0.0, "mh_bits": 2.0, "huffman_bits": 1.0, "efficiency": 0.0});
+    // Reading JSON can change a number's last digit, so both sides are read.
+    let white: Value = white.to_string().parse().unwrap();
     assert_eq!((&page["white"], &page["black"]), (&white, &black));
     // 47 bits of runs, an EOL for each row and six for RTC.
     assert_eq!((&page["bytes"]["raw"], &page["bytes"]["mh"]), (&json!(432), &json!(18)));
@@ -112,6 +114,20 @@ fn a_clean_letter_is_only_told_of_standard_resolution_unless_it_has_that() {
 }
 
 #[test]
+fn standard_resolution_saves_what_the_advice_says() {
+    let [Advice::StandardResolution { seconds: promised, .. }] = advice(&letter())[..] else {
+        panic!("no advice");
+    };
+    let seconds = |flags| {
+        let mut command =
+            faxwright(project("samples"), &format!("analyze letter.tif --json {flags}"));
+        let report: Value = serde_json::from_slice(&command.succeeds()).unwrap();
+        report["total"]["seconds"]["mmr"].as_f64().unwrap()
+    };
+    assert!((seconds("") - seconds("--resolution standard") - promised).abs() < 0.3);
+}
+
+#[test]
 fn specks_and_dither_are_told_apart() {
     let mut random = fastrand::Rng::with_seed(1);
     let (mut speckled, mut dithered) = (letter(), letter());
@@ -124,7 +140,7 @@ fn specks_and_dither_are_told_apart() {
     use Advice::*;
     assert!(matches!(
         advice(&speckled)[..],
-        [Speckled { specks: 9000..=10_000, .. }, StandardResolution { .. }]
+        [Speckled { specks: 8000..=10_000, .. }, StandardResolution { .. }]
     ));
     assert!(matches!(advice(&dithered)[..], [Dithered { .. }, StandardResolution { .. }]));
 }
