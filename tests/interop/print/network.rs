@@ -97,6 +97,39 @@ fn a_cups_queue_is_listed_and_prints_at_true_size() {
 }
 
 #[test]
+fn printers_without_grey_get_rgb_with_the_back_turned_their_way() {
+    let keyword = |name: &str, value: &str| {
+        let head = [0x44, 0, name.len() as u8];
+        [&head, name.as_bytes(), &[0, value.len() as u8], value.as_bytes()].concat()
+    };
+    let pwg = [
+        keyword("document-format-supported", "image/pwg-raster"),
+        keyword("pwg-raster-document-type-supported", "srgb_8"),
+        keyword("pwg-raster-document-sheet-back", "flipped"),
+        b"\x32\0\x28pwg-raster-document-resolution-supported\0\x09\0\0\x01\x2C\0\0\x01\x2C\x03"
+            .into(),
+    ];
+    let apple = [
+        keyword("document-format-supported", "image/urf"),
+        keyword("urf-supported", "SRGB24"),
+        keyword("", "RS300"),
+        keyword("", "DM3"),
+    ];
+    for (attributes, back) in [(pwg, Orientation::Flip), (apple, Orientation::HalfTurn)] {
+        let folder = folder_with(&two_pages());
+        let sides = keyword("sides-supported", "two-sided-long-edge");
+        let reply = [&[2, 0, 0, 0, 0, 0, 0, 1, 4][..], &attributes.concat(), &sides, &[3]].concat();
+        fs::write(folder.path().join("reply"), reply).unwrap();
+        let script =
+            format!(r#""$HERE/with-canned-printer" reply spool {PRINT} --duplex --paper a4"#);
+        isolated(&folder, &script).succeeds();
+        let mut sheets = spooled(folder.path().join("spool"));
+        sheets[1] = sheets[1].clone().oriented(back).unwrap();
+        assert_all_printed(&sheets, &two_pages(), A4);
+    }
+}
+
+#[test]
 #[ignore = "needs the replies of real printers, in $SHARED/devices"]
 fn shared_real_printers_get_the_raster_that_they_ask_for() {
     use Orientation::{HalfTurn, Upright};
@@ -110,7 +143,7 @@ fn shared_real_printers_get_the_raster_that_they_ask_for() {
         let script = format!(r#""$HERE/with-canned-printer" "$REPLY" spool {PRINT} --duplex"#);
         isolated(&folder, &script).env("REPLY", devices.join(file)).succeeds();
 
-        let job = fs::read(folder.path().join("spool/1-job.pwg")).unwrap();
+        let job = fs::read(folder.path().join("spool/1-job.ras")).unwrap();
         let field = |offset: usize| u32::from_be_bytes(*job[4 + offset..].first_chunk().unwrap());
         assert_eq!((field(276), field(388), field(272)), (dpi, bits, 1), "{file}");
         let mut sheets = spooled(folder.path().join("spool"));
