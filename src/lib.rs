@@ -1,4 +1,13 @@
 //! A fax machine as a library.
+//!
+//! - A [`Page`] is a packed black and white bitmap with its [`Resolution`].
+//! - [`codec`] turns a page into an MH, MR, MMR or JBIG stream and back, and survives damage.
+//! - `station` does whole jobs: it reads and writes documents, sends and receives faxes, scans and
+//!   prints.
+//! - `analysis` explains what a page costs on the line.
+//!
+//! The last two come with the feature `station`, which is on by default. With
+//! `default-features = false` the library is the codec alone.
 
 pub mod codec;
 mod page;
