@@ -51,6 +51,20 @@ fn shared_capabilities_of_real_scanners() {
     }
 }
 
+#[test]
+#[ignore = "needs the replies of real devices, in $SHARED/devices"]
+fn shared_status_of_real_scanners() {
+    let script = r#""$FAXWRIGHT" devices --probe --modem none --scanner http://127.0.0.1:8090"#;
+    for (model, verdict) in [
+        ("HP-LaserJet-MFP-M426fdn", "ready: Rig Test MFP"),
+        ("Kyocera-ECOSYS-M2040dn", "the scanner is busy"),
+    ] {
+        let simulator = format!(r#"--status "$SHARED/devices/{model}-ScannerStatus.xml""#);
+        let report = text(&Desk::new().with_escl(&simulator, script).exits(1).stdout);
+        assert!(report.contains(verdict), "{report}");
+    }
+}
+
 fn scans_all_three(simulator: &str) {
     let desk = Desk::new();
     let script = format!("{SCAN} --source feeder -o out.pbm");

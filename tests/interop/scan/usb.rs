@@ -38,7 +38,7 @@ fn finds_the_scanner_scans_its_feeder_and_recovers_from_a_stall() {
         test -e /dev/usb/lp0
         cp "$FAXWRIGHT" /run/faxwright
         fails denied setpriv --reuid 65534 --regid 65534 --clear-groups \
-            env -C / /run/faxwright scan -o /dev/shm/none.pbm
+            env -C / /run/faxwright scan -o - --format pbm
         fails plain "$FAXWRIGHT" scan --scanner usb:1209:0001 -o none.pbm
         fails unplugged sim --fault stall:1 --log cut 2.pbm 3.pbm -- bash -c '
             {SCAN} -o cut.pbm &
