@@ -1,13 +1,13 @@
 //! The life of one modem at the inbox: opened, waiting, on a call, lost and opened again.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use faxwright_drivers::modem::class1::{CallerId, Modem, ModemError};
 
-use super::inbox::Delivery;
+use super::inbox::{Delivery, Inbox};
 use super::{
     Calls, FaxError, ModemOptions, ModemReport, ReceiveEvent, ReceiveOptions, ReceivedFax, line,
 };
@@ -31,7 +31,7 @@ pub(super) enum News {
 pub(super) struct Answerer<'a> {
     pub modem: &'a ModemOptions,
     pub options: &'a ReceiveOptions,
-    pub folder: &'a Path,
+    pub inbox: &'a Inbox,
     pub closing: &'a Stop,
     /// Shared by all modems, so that a single call is taken by only one of them.
     pub has_had_call: &'a AtomicBool,
@@ -86,7 +86,7 @@ impl Answerer<'_> {
         let (port, settings) = (&self.modem.port, &self.options.call);
         let mut fax = ReceivedFax::starting_now(port);
         (fax.caller_number, fax.caller_name) = (caller.number, caller.name);
-        let mut delivery = Delivery::new(self.folder, fax);
+        let mut delivery = Delivery::new(self.inbox, fax);
         let on_event = &mut |event| self.tell(News::Event(ReceiveEvent::Call(port.clone(), event)));
         let (call, outcome) = match &self.options.calls {
             Calls::Poll(number) => (

@@ -3,10 +3,12 @@
 //! A file takes the name `TIME.incomplete.tif` with its first page, and `TIME.tif` once the fax is
 //! whole. So whatever ends the process, the names tell the truth and no repair is needed afterwards.
 
+use std::collections::VecDeque;
 use std::fs::{self, File, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
 use jiff::Timestamp;
@@ -23,15 +25,54 @@ const INCOMPLETE: &str = "incomplete.tif";
 /// A name is taken if a file has it with any of these, since users delete the TIFF and keep the PDF.
 const OTHER_ENDINGS: [&str; 3] = [COMPLETE, "pdf", "incomplete.pdf"];
 
+/// Far more than the faxes that other modems take in while one waits for its first page.
+const NAMES_REMEMBERED: usize = 10_000;
+
 /// A time as it appears in a file's name. UTC sorts properly when the clocks go back.
 pub(super) fn stem(time: SystemTime) -> String {
     Timestamp::try_from(time).unwrap_or_default().strftime("%Y-%m-%dT%H%M%SZ").to_string()
 }
 
-/// Makes the folder if need be, checks that files can be made in it, and gives its absolute path.
-pub(super) fn prepare(folder: &Path) -> Result<PathBuf, FaxError> {
-    let checked = new_hidden_file(folder).and_then(|_| std::path::absolute(folder));
-    checked.map_err(|cause| FaxError::storage(folder, cause))
+/// The folder, as all modems share it.
+pub(super) struct Inbox {
+    folder: PathBuf,
+    /// A command may have moved these files away, and would overwrite them with their namesakes.
+    recent_names: Mutex<VecDeque<String>>,
+}
+
+impl Inbox {
+    /// Makes the folder if need be, and checks that files can be made in it.
+    pub(super) fn open(folder: &Path) -> Result<Self, FaxError> {
+        let checked = new_hidden_file(folder).and_then(|_| std::path::absolute(folder));
+        let folder = checked.map_err(|cause| FaxError::storage(folder, cause))?;
+        Ok(Self { folder, recent_names: Mutex::default() })
+    }
+
+    /// Gives a hidden file its first name. Whoever holds `NAME.incomplete.tif` may go on to the other
+    /// endings. Those are checked again once it is held, since another process may have just done so.
+    fn name(&self, hidden: &Path, time: SystemTime) -> io::Result<PathBuf> {
+        let mut recent = self.recent_names.lock().unwrap_or_else(PoisonError::into_inner);
+        let (stem, mut current) = (stem(time), hidden.to_owned());
+        for count in 1..NAMES_REMEMBERED {
+            let name = if count == 1 { stem.clone() } else { format!("{stem}_{count}") };
+            let path = |ending: &str| self.folder.join(format!("{name}.{ending}"));
+            let is_free = || OTHER_ENDINGS.iter().all(|end| path(end).symlink_metadata().is_err());
+            if recent.contains(&name) || !is_free() {
+                continue;
+            }
+            match rename_to_new(&current, &path(INCOMPLETE)) {
+                Ok(()) => current = path(INCOMPLETE),
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
+                Err(error) => return Err(error),
+            }
+            if is_free() {
+                recent.push_front(name);
+                recent.truncate(NAMES_REMEMBERED);
+                return Ok(current);
+            }
+        }
+        Err(io::ErrorKind::AlreadyExists.into())
+    }
 }
 
 fn new_hidden_file(folder: &Path) -> io::Result<NamedTempFile> {
@@ -57,15 +98,15 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
 
 /// A fax on its way in.
 pub(super) struct Delivery<'a> {
-    folder: &'a Path,
+    inbox: &'a Inbox,
     fax: ReceivedFax,
     file: Option<Appender>,
 }
 
 impl<'a> Delivery<'a> {
     /// `fax` holds what is known before the call.
-    pub(super) fn new(folder: &'a Path, fax: ReceivedFax) -> Self {
-        Self { folder, fax, file: None }
+    pub(super) fn new(inbox: &'a Inbox, fax: ReceivedFax) -> Self {
+        Self { inbox, fax, file: None }
     }
 
     /// Closes the file, as complete if it is. `call` names the call in an error.
@@ -87,7 +128,8 @@ impl<'a> Delivery<'a> {
         let renamed = file.mark_complete().and_then(|()| rename_to_new(path, &whole));
         renamed.map_err(|cause| FaxError::storage(&whole, cause))?;
         *path = whole;
-        sync_folder(self.folder).map_err(|cause| FaxError::storage(self.folder, cause))
+        let folder = &self.inbox.folder;
+        sync_folder(folder).map_err(|cause| FaxError::storage(folder, cause))
     }
 
     fn append(&mut self, received: &ReceivedPage) -> io::Result<()> {
@@ -96,33 +138,12 @@ impl<'a> Delivery<'a> {
             return file.append(page, damage, &tags);
         }
         // Under a hidden name until it is a valid TIFF file.
-        let (file, hidden) = new_hidden_file(self.folder)?.into_parts();
+        let (file, hidden) = new_hidden_file(&self.inbox.folder)?.into_parts();
         let mut file = Appender::new(file);
         file.append(page, damage, &tags)?;
-        self.fax.file = Some(self.claim_name(&hidden)?);
+        self.fax.file = Some(self.inbox.name(&hidden, self.fax.time)?);
         self.file = Some(file);
-        sync_folder(self.folder)
-    }
-
-    /// Whoever holds `NAME.incomplete.tif` may go on to the other endings. Those are checked again
-    /// once it is held, since another modem's fax may have just moved on from it.
-    fn claim_name(&self, hidden: &Path) -> io::Result<PathBuf> {
-        let (stem, mut current) = (stem(self.fax.time), hidden.to_owned());
-        for count in 1..10_000 {
-            let name = if count == 1 { stem.clone() } else { format!("{stem}_{count}") };
-            let path = |ending| self.folder.join(format!("{name}.{ending}"));
-            let is_free = || OTHER_ENDINGS.iter().all(|end| path(end).symlink_metadata().is_err());
-            if !is_free() {
-                continue;
-            }
-            match rename_to_new(&current, &path(&INCOMPLETE)) {
-                Ok(()) if is_free() => return Ok(path(&INCOMPLETE)),
-                Ok(()) => current = path(&INCOMPLETE),
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Err(io::ErrorKind::AlreadyExists.into())
+        sync_folder(&self.inbox.folder)
     }
 
     fn tags(&self, received: &ReceivedPage) -> Reception {
@@ -150,7 +171,10 @@ impl<'a> Delivery<'a> {
 impl PageSink for Delivery<'_> {
     fn store(&mut self, received: ReceivedPage) -> io::Result<()> {
         self.append(&received).map_err(|cause| {
-            io::Error::new(cause.kind(), format!("{}: {}", self.folder.display(), describe(&cause)))
+            io::Error::new(
+                cause.kind(),
+                format!("{}: {}", self.inbox.folder.display(), describe(&cause)),
+            )
         })?;
         self.fax.pages += 1;
         self.fax.bad_rows += u64::from(received.damage.bad_rows());
@@ -175,10 +199,10 @@ mod tests {
     use crate::t30::{CallError, Ident, Report};
     use crate::{Page, Resolution};
 
-    fn delivery(folder: &Path) -> Delivery<'_> {
+    fn delivery(inbox: &Inbox) -> Delivery<'_> {
         let mut fax = ReceivedFax::starting_now(Path::new("modem"));
         fax.time = UNIX_EPOCH + Duration::from_secs(1_800_000_000);
-        let mut delivery = Delivery::new(folder, fax);
+        let mut delivery = Delivery::new(inbox, fax);
         let page = ReceivedPage {
             page: Page::blank(1728, 10, Resolution::FINE).unwrap(),
             damage: Damage::default(),
@@ -202,18 +226,28 @@ mod tests {
     fn calls_in_the_same_second_overwrite_neither_each_other_nor_a_leftover_pdf() {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("2027-01-15T080000Z_3.pdf"), "kept").unwrap();
-        let next = || delivery(folder.path());
-        let (first, second) = (next(), next());
+        // As in three processes.
+        let inboxes = [(); 3].map(|()| Inbox::open(folder.path()).unwrap());
+        let (first, second) = (delivery(&inboxes[0]), delivery(&inboxes[1]));
         assert_eq!(name(first, Ok(())), "2027-01-15T080000Z.tif");
         assert_eq!(name(second, Err(CallError::HungUp)), "2027-01-15T080000Z_2.incomplete.tif");
-        assert_eq!(name(next(), Ok(())), "2027-01-15T080000Z_4.tif");
+        assert_eq!(name(delivery(&inboxes[2]), Ok(())), "2027-01-15T080000Z_4.tif");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 4);
+    }
+
+    #[test]
+    fn a_name_is_not_used_again_once_its_file_has_been_moved_away() {
+        let folder = tempfile::tempdir().unwrap();
+        let inbox = Inbox::open(folder.path()).unwrap();
+        fs::remove_file(folder.path().join(name(delivery(&inbox), Ok(())))).unwrap();
+        assert_eq!(name(delivery(&inbox), Ok(())), "2027-01-15T080000Z_2.tif");
     }
 
     #[test]
     fn a_file_that_takes_the_final_name_during_the_call_is_left_alone() {
         let folder = tempfile::tempdir().unwrap();
-        let delivery = delivery(folder.path());
+        let inbox = Inbox::open(folder.path()).unwrap();
+        let delivery = delivery(&inbox);
         let other = folder.path().join("2027-01-15T080000Z.tif");
         fs::write(&other, "kept").unwrap();
         assert_eq!(name(delivery, Ok(())), "2027-01-15T080000Z.incomplete.tif");

@@ -9,9 +9,8 @@ use std::time::Duration;
 
 use super::aftercare::Aftercare;
 use super::answering::{Answerer, News};
-use super::{
-    CallEvent, CallOptions, DialString, FaxError, ModemOptions, ModemReport, ReceivedFax, inbox,
-};
+use super::inbox::Inbox;
+use super::{CallEvent, CallOptions, DialString, FaxError, ModemOptions, ModemReport, ReceivedFax};
 use crate::station::Stop;
 use crate::station::print::{PrintOptions, PrintReport, PrinterName};
 
@@ -99,7 +98,7 @@ pub fn receive(
     if options.modems.is_empty() {
         return Err(FaxError::NoModem);
     }
-    let folder = inbox::prepare(&options.folder)?;
+    let inbox = Inbox::open(&options.folder)?;
     let (closing, has_had_call) = (Stop::default(), AtomicBool::new(false));
     let (news, all_news) = mpsc::channel();
     let mut health = Health::of(options);
@@ -108,10 +107,10 @@ pub fn receive(
         let aftercare = Aftercare::start(scope, options, stop, news.clone());
         for modem in &options.modems {
             let (news, aftercare) = (news.clone(), aftercare.clone());
-            let (folder, closing, has_had_call) = (&folder, &closing, &has_had_call);
+            let (inbox, closing, has_had_call) = (&inbox, &closing, &has_had_call);
             scope.spawn(move || {
                 let _closer = Closer(closing);
-                Answerer { modem, options, folder, closing, has_had_call, news }
+                Answerer { modem, options, inbox, closing, has_had_call, news }
                     .run(&|fax| aftercare.take(scope, fax));
             });
         }
