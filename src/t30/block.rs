@@ -16,7 +16,7 @@ const RCP: u8 = 0x86;
 const OPENING_FLAGS: Duration = Duration::from_millis(200);
 
 /// A bit for each frame of a block, set if it is wanted again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct FrameMap(pub(super) [u8; FRAMES_IN_BLOCK / 8]);
 
 impl FrameMap {

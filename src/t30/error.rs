@@ -21,9 +21,12 @@ pub enum CallError {
     /// A stop was requested.
     #[error("the call was stopped")]
     Stopped,
-    /// The modem failed or was unplugged, for the reason given.
+    /// The modem failed or was unplugged in the middle of the call, for the reason given.
     #[error("{0}")]
     Modem(String),
+    /// The modem would not dial this: the command that it refused.
+    #[error("the modem refused the command {0}")]
+    Refused(String),
     /// The modem was not given a page as fast as it sent it.
     #[error("the modem ran out of data in the middle of a page")]
     Underrun,
@@ -89,6 +92,7 @@ impl CallError {
                 | Self::NoAnswer
                 | Self::NoDialTone
                 | Self::HungUp
+                | Self::Modem(_)
                 | Self::Underrun
                 | Self::NotAFax
                 | Self::NoResponse(_)

@@ -25,6 +25,8 @@ pub struct Settings {
     pub password: Option<Ident>,
     /// Count a page as confirmed though the far end rejects it, for machines that reject them all.
     pub ignore_rtn: bool,
+    /// Assume from the start that the line drops carriers, as a redial does after a call broke off.
+    pub(crate) short_bursts: bool,
 }
 
 impl Default for Settings {
@@ -37,6 +39,7 @@ impl Default for Settings {
             subaddress: None,
             password: None,
             ignore_rtn: false,
+            short_bursts: false,
         }
     }
 }

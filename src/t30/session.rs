@@ -240,11 +240,22 @@ impl<'a> Session<'a> {
         command: &Signal,
         wanted: impl Fn(&Signal) -> bool,
     ) -> Result<Signal, CallError> {
+        self.ask_within(T4, command, wanted)
+    }
+
+    /// As [`ask`](Self::ask), with this long to wait after the first try.
+    pub fn ask_within(
+        &mut self,
+        mut wait: Duration,
+        command: &Signal,
+        wanted: impl Fn(&Signal) -> bool,
+    ) -> Result<Signal, CallError> {
         for _ in 0..TRIES {
             self.say(std::slice::from_ref(command))?;
             // A receiver that sends DIS has confirmed an EOM unheard, and listens again after it.
             let asks_again = |signal: &Signal| matches!(signal, Signal::Crp | Signal::Dis(_));
-            match self.await_signal(T4, |signal| wanted(signal) || asks_again(signal))? {
+            let wait = std::mem::replace(&mut wait, T4);
+            match self.await_signal(wait, |signal| wanted(signal) || asks_again(signal))? {
                 Some(response) if wanted(&response) => return Ok(response),
                 _ => {}
             }

@@ -83,6 +83,7 @@ fn call_error(error: ModemError) -> CallError {
         // Some modems never finish the command that the line was cleared under. Whether this one
         // is really deaf shows when it is told to hang up.
         ModemError::HungUp | ModemError::Deaf => CallError::HungUp,
+        ModemError::Refused { command } => CallError::Refused(command),
         ModemError::Underrun => CallError::Underrun,
         ModemError::Stopped => CallError::Stopped,
         other => CallError::Modem(other.to_string()),

@@ -177,6 +177,7 @@ impl Likeness {
         let known: HashSet<_> = other.inked().collect();
         let inked = self.inked().count();
         let strangers = self.inked().filter(|row| !known.contains(row)).count();
-        strangers <= self.bad_rows().min(inked / 4) + other.bad_rows().min(inked / 2)
+        // However great the damage, a third of the rows must be found, or any page would match.
+        strangers <= (self.bad_rows() + other.bad_rows()).min(inked * 2 / 3)
     }
 }

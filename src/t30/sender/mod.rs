@@ -37,6 +37,8 @@ enum Verdict {
     Good,
     Poor,
     Rejected,
+    /// It lost the page, gave up waiting, and went back to phase B.
+    Abandoned,
 }
 
 impl Verdict {
@@ -56,8 +58,7 @@ struct Sender<'s, 'a> {
     speed: Speed,
     /// Whether the receiver expects a page next, rather than a training check.
     trained: bool,
-    /// The pages sent under error correction, modulo 256.
-    page_counter: u8,
+    corrected: corrected::State,
 }
 
 impl<'s, 'a> Sender<'s, 'a> {
@@ -72,8 +73,13 @@ impl<'s, 'a> Sender<'s, 'a> {
                 return Err(CallError::Unsupported(what));
             }
         }
-        let mut sender =
-            Self { session, offer, speed: Speed::SLOWEST, trained: false, page_counter: 0 };
+        let mut sender = Self {
+            session,
+            offer,
+            speed: Speed::SLOWEST,
+            trained: false,
+            corrected: corrected::State::new(settings),
+        };
         sender.speed = sender
             .fastest_below(u32::MAX)
             .ok_or(CallError::Unsupported("any speed that we may use"))?;
@@ -130,10 +136,15 @@ impl<'s, 'a> Sender<'s, 'a> {
                 None => self.send_plain(page, options, terms.row_time(), after)?,
             };
             self.trained = verdict == Verdict::Good;
-            if verdict != Verdict::Rejected || self.session.settings.ignore_rtn {
-                return Ok(());
+            match verdict {
+                Verdict::Good | Verdict::Poor => return Ok(()),
+                Verdict::Rejected if self.session.settings.ignore_rtn => return Ok(()),
+                Verdict::Rejected => {
+                    self.slow_down();
+                }
+                Verdict::Abandoned if attempt + 1 == TRIES => return Err(CallError::LineTooPoor),
+                Verdict::Abandoned => {}
             }
-            self.slow_down();
         }
         Err(CallError::PageRejected)
     }

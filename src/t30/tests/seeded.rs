@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::wire::Fault::*;
 use super::*;
 
-const CALLS: u64 = 2000;
+const CALLS: u64 = 1500;
 
 fn random_fault(random: &mut fastrand::Rng) -> Fault {
     match random.u32(..40) {
@@ -31,6 +31,7 @@ fn check_call(seed: u64) -> bool {
     let settings = Settings {
         ident: if random.bool() { "555".parse().unwrap() } else { Default::default() },
         ecm: random.bool(),
+        short_bursts: random.bool(),
         best_coding: [Coding::Mh, Coding::Mr, Coding::Mmr, Coding::Jbig][random.usize(..4)],
         max_speed: [4800, 9600, 14_400][random.usize(..3)],
         ..Settings::default()

@@ -9,6 +9,7 @@ use super::{DialString, Modem, ModemError, State};
 const DIAL_TIME: Duration = Duration::from_secs(75);
 /// A comma's pause, by the usual setting of S8.
 const PAUSE: Duration = Duration::from_secs(2);
+const REDIAL_PAUSE: Duration = Duration::from_secs(1);
 /// Enough for the answer tone of up to 4 s, and the silence before it.
 const ANSWER_TIME: Duration = Duration::from_secs(15);
 /// Rings further apart than this belong to different calls.
@@ -47,6 +48,17 @@ impl CallerId {
 impl Modem {
     /// Dials, and waits until a fax machine is heard. Its first frame is then ready to be received.
     pub fn dial(&mut self, number: &DialString) -> Result<(), ModemError> {
+        match self.dial_once(number) {
+            // Just after a reset or a call, the modem or the exchange may not be ready yet.
+            Err(ModemError::NoDialTone) => {
+                self.at.port.sleep(REDIAL_PAUSE);
+                self.dial_once(number)
+            }
+            result => result,
+        }
+    }
+
+    fn dial_once(&mut self, number: &DialString) -> Result<(), ModemError> {
         let command = format!("ATDT{number}");
         self.begin(&command, State::Listening)?;
         let Some(result) = self.at.result(self.at.after(DIAL_TIME + PAUSE * number.pauses()))?

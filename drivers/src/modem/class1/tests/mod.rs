@@ -105,11 +105,17 @@ fn tells_the_outcomes_of_dialling_apart() {
         ("NO CARRIER", "no fax machine answered"),
         ("", "no fax machine answered"),
     ] {
-        let (mut modem, mock) = ready(&[("ATDT9,12", format!("\r\n{reply}\r\n").as_bytes())]);
+        let (mut modem, mock) = ready(&[("ATDT9,12", format!("\r\n{reply}\r\n").as_bytes()); 2]);
         assert_eq!(modem.dial(&"9,12".parse().unwrap()).unwrap_err().to_string(), message);
         modem.hang_up().unwrap();
         assert!(log(&mock).contains("ATH") && mock.now() < SECOND * 80);
     }
+}
+
+#[test]
+fn dials_once_more_if_there_is_no_dial_tone_yet() {
+    let (mut modem, _) = ready(&[("ATDT1", b"\r\nNO DIALTONE\r\n"), ("ATDT1", CFR)]);
+    modem.dial(&"1".parse().unwrap()).unwrap();
 }
 
 #[test]
