@@ -12,6 +12,8 @@ use crate::t30::{CallError, ReceivedPage, Storage};
 
 /// How many of [`Storage::is_done`]'s waits a page may take: about as long as T5.
 const STORAGE_WAITS: usize = 60;
+/// Noise can turn a row into another that decodes well, and in MR the next three follow it.
+const UNNOTICED_ROWS: usize = 4;
 
 pub(super) struct Keeper<'a> {
     storage: &'a mut dyn Storage,
@@ -165,19 +167,37 @@ impl Likeness {
         self.0.iter().filter(|&&row| row == Row::Bad).count()
     }
 
-    /// Whether no row tells two pages apart. Two copies of a form may differ in very few, and a
-    /// page is better stored twice than lost, so this is strict.
-    fn is_same(&self, other: &Self) -> bool {
-        self.0.len() == other.0.len()
-            && self.0.iter().zip(&other.0).all(|(&a, &b)| a == b || a == Row::Bad || b == Row::Bad)
+    /// The lengths of our stretches of inked rows that the other page lacks.
+    fn strangers(&self, other: &Self) -> Vec<usize> {
+        let known: HashSet<_> = other.inked().collect();
+        self.stretches(|row| matches!(row, Row::Inked(_)) && !known.contains(row))
+    }
+
+    fn stretches(&self, is_in: impl Fn(&Row) -> bool) -> Vec<usize> {
+        self.0.split(|row| !is_in(row)).map(<[Row]>::len).collect()
     }
 
     /// Whether the other page has all our ink, but for what the damage to either explains.
     fn is_part_of(&self, other: &Self) -> bool {
-        let known: HashSet<_> = other.inked().collect();
-        let inked = self.inked().count();
-        let strangers = self.inked().filter(|row| !known.contains(row)).count();
+        let explained = match self.bad_rows() + other.bad_rows() {
+            0 => 0,
+            bad => bad + UNNOTICED_ROWS,
+        };
         // However great the damage, a third of the rows must be found, or any page would match.
-        strangers <= (self.bad_rows() + other.bad_rows()).min(inked * 2 / 3)
+        let [ours, theirs] = [self, other].map(|page| page.inked().collect::<HashSet<_>>());
+        ours.difference(&theirs).count() <= explained.min(ours.len() * 2 / 3)
+    }
+
+    /// Whether only damage tells two pages apart. Two copies of a form may differ in one line of
+    /// print, and a page is better stored twice than lost, so this is strict.
+    fn is_same(&self, other: &Self) -> bool {
+        if self.bad_rows() + other.bad_rows() == 0 {
+            return self.0 == other.0;
+        }
+        [(self, other), (other, self)].into_iter().all(|(one, two)| {
+            let longest_gap = two.stretches(|&row| row == Row::Bad).into_iter().max().unwrap_or(0);
+            one.is_part_of(two)
+                && one.strangers(two).iter().all(|&rows| rows <= longest_gap + UNNOTICED_ROWS)
+        })
     }
 }

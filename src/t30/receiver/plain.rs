@@ -11,7 +11,7 @@ use crate::t30::{CallError, ReceivedPage, Signal};
 
 /// A carrier shorter than this, with no RTC, is a click.
 const BLIP: Duration = Duration::from_millis(250);
-/// A page with no RTC is whole only if its command has ended this soon after it. Any later, and
+/// A page with no RTC can be whole only if its command has ended this soon after it. Any later, and
 /// the sender went on with rows that we never heard.
 const PROMPT_COMMAND: Duration = Duration::from_millis(2500);
 /// The share of bad rows, in percent, up to which a page is good, and up to which it is legible.
@@ -29,6 +29,8 @@ pub(super) struct State {
     /// Whether any carrier was heard since our last verdict.
     heard_carrier: bool,
     last: Option<Answered>,
+    /// Whether the last page seemed whole but for its RTC.
+    lacked_rtc: bool,
 }
 
 struct Arrived {
@@ -98,11 +100,10 @@ impl Receiver<'_> {
 
     /// Stores a page if it is good enough, and returns the verdict on it.
     fn judge(&mut self, Arrived { page, ending, at }: Arrived) -> Result<Signal, CallError> {
-        let whole = match ending {
-            Ending::EndMark => true,
-            Ending::EndOfData => self.session.now() < at + PROMPT_COMMAND,
-            _ => false,
-        };
+        // One page with no RTC may have lost its last rows. Two running show a sender's habit.
+        let lacks_rtc = ending == Ending::EndOfData && self.session.now() < at + PROMPT_COMMAND;
+        let lacked_rtc = std::mem::replace(&mut self.plain.lacked_rtc, lacks_rtc);
+        let whole = ending == Ending::EndMark || (lacks_rtc && lacked_rtc);
         let within = |percent| page.damage.bad_rows() * 100 <= page.page.height() * percent;
         let (good, legible) = (within(GOOD_PERCENT), within(LEGIBLE_PERCENT));
         let longest_gap = page.page.resolution().y() / GAPS_IN_AN_INCH;
@@ -119,9 +120,8 @@ impl Receiver<'_> {
     }
 
     pub(super) fn abandon_plain_page(&mut self) -> Result<(), CallError> {
-        std::mem::take(&mut self.plain)
-            .arrived
-            .map_or(Ok(()), |arrived| self.keeper.reject(arrived.page))
+        (self.plain.heard_carrier, self.plain.last) = (false, None);
+        self.plain.arrived.take().map_or(Ok(()), |arrived| self.keeper.reject(arrived.page))
     }
 }
 

@@ -84,6 +84,16 @@ fn a_page_sent_again_because_of_our_doubt_is_stored_once() {
 }
 
 #[test]
+fn a_form_that_differs_in_one_line_is_not_taken_for_the_page_before_it() {
+    let mut pages = vec![page(1000, 1); 3];
+    (500..512).for_each(|y| pages[1].set_pixel(1727, y, Colour::Black));
+    let script = [("data", 0..1, Corrupt(1200)), ("data", 1..2, Lost)];
+    let call = Call::new(&without_ecm(), &pages, &script);
+    assert!(call.disk.pages[0].damage.bad_rows() > 12, "{}", call.disk.pages[0].damage);
+    assert_eq!(call.disk.confirmed()[1..], pages[1..]);
+}
+
+#[test]
 fn identical_pages_are_all_stored() {
     let pages = vec![page(30, 1); 3];
     Call::new(&without_ecm(), &pages, &[("MCF", 1..2, Lost)]).delivers(&pages);
@@ -120,20 +130,36 @@ fn a_rejected_page_is_kept_when_the_sender_goes_on_without_it() {
 }
 
 #[test]
-fn takes_a_page_with_junk_around_it_and_one_with_no_rtc() {
-    let whole = coded(&page(100, 1), Coding::Mh);
-    for data in
-        [[&[0xFF, 0xFF, 0x35], &whole[..], &[0xA7, 0x19]].concat(), whole[..whole.len() - 8].into()]
-    {
-        let (outcome, disk) = receive_from(|far| {
+fn takes_a_page_with_junk_around_it() {
+    let (outcome, disk) = receive_from(|far| {
+        far.train(PLAIN_DCS);
+        far.send(
+            &[&[0xFF, 0xFF, 0x35], &coded(&page(100, 1), Coding::Mh)[..], &[0xA7, 0x19]].concat(),
+        );
+        far.say(Signal::PageEnd(After::End));
+        far.hear("MCF");
+    });
+    outcome.result.unwrap();
+    assert_eq!(disk.confirmed(), [page(100, 1)]);
+}
+
+#[test]
+fn a_page_with_no_rtc_is_taken_only_from_a_sender_that_never_sends_one() {
+    assert_eq!(
+        delivered(1, &[("data", 0..1, Cut(90))]),
+        "data EOP RTN DCS TCF CFR data EOP MCF DCN"
+    );
+    let data = coded(&page(100, 1), Coding::Mh);
+    let (outcome, disk) = receive_from(|far| {
+        for verdict in ["RTN", "MCF"] {
             far.train(PLAIN_DCS);
-            far.send(&data);
+            far.send(&data[..data.len() - 8]);
             far.say(Signal::PageEnd(After::End));
-            far.hear("MCF");
-        });
-        outcome.result.unwrap();
-        assert_eq!(disk.confirmed(), [page(100, 1)]);
-    }
+            far.hear(verdict);
+        }
+    });
+    outcome.result.unwrap();
+    assert_eq!(disk.confirmed(), [page(100, 1)]);
 }
 
 #[test]
