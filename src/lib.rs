@@ -18,6 +18,8 @@ pub mod analysis;
 mod compose;
 #[cfg(feature = "station")]
 mod format;
+#[cfg(all(fuzzing, feature = "station"))]
+pub mod fuzzing;
 #[cfg(feature = "station")]
 pub mod station;
 #[cfg(feature = "station")]

@@ -6,6 +6,8 @@
 mod block;
 mod capabilities;
 mod error;
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod hdlc;
 mod ident;
 mod job;
@@ -30,8 +32,8 @@ pub(crate) use signal::Signal;
 pub(crate) use speed::{Carrier, Family, Speed, Training};
 
 /// Feeds bytes from a caller to every parser here.
-#[cfg(any(test, fuzzing))]
-pub fn fuzz(bytes: &[u8]) {
+#[cfg(test)]
+fn fuzz(bytes: &[u8]) {
     let format = PageFormat { width: 1728, resolution: crate::Resolution::FINE };
     if let Some(Signal::Dis(field) | Signal::Dcs(field)) = Signal::parse(bytes) {
         capabilities::Offer(field).terms(&Settings::default(), format, Speed::SLOWEST);

@@ -15,7 +15,8 @@ use std::time::Duration;
 
 pub use description::{BackSide, Description, Format, Language, Margins, Pixels, Sides};
 pub use error::{PrinterError, Trouble};
-pub use ipp::describe_reply;
+#[cfg(fuzzing)]
+pub use ipp::fuzzing;
 pub use name::Name;
 
 use crate::Stop;

@@ -1,6 +1,8 @@
 //! The Internet Printing Protocol (RFC 8011), whatever carries it.
 
 mod capabilities;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod message;
 mod session;
 mod state;
@@ -183,9 +185,4 @@ pub(super) fn list_queues(server: Client) -> Result<Vec<(String, String)>, Troub
         Some((queue.text("printer-name")?.into(), model.into()))
     };
     Ok(reply.groups.iter().filter_map(named).collect())
-}
-
-/// Reads a printer's answer to Get-Printer-Attributes.
-pub fn describe_reply(reply: &[u8]) -> Result<Description, Trouble> {
-    capabilities::describe(&Reply::parse(reply)?.merged(), capabilities::FOR_A_PRINTER)
 }

@@ -1,6 +1,8 @@
 //! eSCL (AirScan), over any HTTP transport.
 
 mod capabilities;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod job;
 mod status;
 mod xml;
