@@ -39,6 +39,8 @@ pub(crate) fn open_signed(
         Box::new(tiff::Reader::open(source, remarks)?)
     } else if pbm::is_pbm(&head) {
         Box::new(pbm::Reader::open(source, remarks)?)
+    } else if let Some(text) = pbm::without_byte_order_mark(&head, source)? {
+        Box::new(pbm::Reader::open(&text, remarks)?)
     } else if sff::is_sff(&head) {
         Box::new(sff::Reader::open(source, remarks)?)
     } else {

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use encoding_rs::{Encoding, UTF_8};
+
 use super::source::{Cursor, buffer};
 use super::stored::assumed_resolution;
 use super::{Budget, Container, FormatError, Remarks, Source, Storage, StoredPage};
@@ -19,6 +21,15 @@ pub(super) fn is_pbm(head: &[u8]) -> bool {
         Some(b'#') | None => true,
         Some(next) => size.len() < rest.len() && (next.is_ascii_digit() || *next == b'-'),
     }
+}
+
+/// A plain PBM file is text, which an editor may have saved with a mark, or as UTF-16.
+pub(super) fn without_byte_order_mark(head: &[u8], source: &Source) -> io::Result<Option<Source>> {
+    let text = |bytes: &[u8]| UTF_8.decode(bytes).0.into_owned().into_bytes();
+    if Encoding::for_bom(head).is_none() || !text(head).starts_with(b"P1") || !is_pbm(&text(head)) {
+        return Ok(None);
+    }
+    Ok(Some(text(&source.read_whole(0)?).into()))
 }
 
 /// What goes before a page's packed rows.

@@ -44,7 +44,10 @@ impl<W: Write> Writer<W> {
             // The bytes above 127 tell programs that move files not to treat this one as text.
             self.put(b"%PDF-1.4\n%\xE6\xE1\xF8\xF7\n")?;
         }
-        let points = |pixels: u32, per_inch: u32| f64::from(pixels) * 72.0 / f64::from(per_inch);
+        // Rounded down, or a renderer at the fax's own resolution adds a column and resamples.
+        let points = |pixels: u32, per_inch: u32| {
+            (u64::from(pixels) * 720_000 / u64::from(per_inch)) as f64 / 1e4
+        };
         let (across, down) = (points(*width, resolution.x()), points(*height, resolution.y()));
         let first = self.offsets.len() + 1;
         let (contents, picture) = (first + 1, first + 2);

@@ -13,6 +13,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use toml::{Table, Value};
 
 use crate::failure::Failure;
+use crate::terminal;
 
 /// Far more than any settings take.
 const MAX_BYTES: u64 = 1 << 20;
@@ -140,6 +141,9 @@ fn read_text(path: &Path) -> io::Result<String> {
         _ => WINDOWS_1252,
     };
     // A byte order mark overrides the guess.
-    let (text, ..) = unmarked.decode(&bytes);
+    let (text, encoding, _) = unmarked.decode(&bytes);
+    if encoding == WINDOWS_1252 {
+        terminal::warn(format_args!("{}: read as Windows-1252; save it as UTF-8", path.display()));
+    }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

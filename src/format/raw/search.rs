@@ -45,9 +45,12 @@ impl Search {
 
     fn segment(&mut self, data: &[u8], segment: &Segment) -> Result<(), FormatError> {
         let Range { mut start, end } = segment.bytes;
-        while self.pages.is_empty() || !is_padding(&data[start..end]) {
-            let Some((options, decoded)) = self.next_page(&data[start..end])? else {
-                if !self.pages.is_empty() {
+        // Nothing but ones is valid MMR for white rows, but far more likely an erased disk.
+        let is_told = self.hints.coding.is_some();
+        while is_told && self.pages.is_empty() || !is_padding(&data[start..end]) {
+            let Some((options, mut decoded)) = self.next_page(&data[start..end])? else {
+                // A modem always delivers a few bytes of noise as the carrier drops.
+                if !self.pages.is_empty() && end - start >= 32 {
                     let (bytes, page) = (end - start, self.pages.len());
                     self.notes.push(format!(
                         "ignored {bytes} bytes after page {page} that are no fax data"
@@ -55,6 +58,12 @@ impl Search {
                 }
                 break;
             };
+            if start > segment.bytes.start
+                && self.pages.last().is_some_and(|before| before.options != options)
+                && let Some(earlier) = with_first_row(&data[..end], start, &options, &decoded)
+            {
+                (start, decoded) = earlier;
+            }
             let (height, bad_rows) = (decoded.page.height(), decoded.damage.bad_rows());
             self.budget.admit(decoded.page.width(), height, 1)?;
             self.merit += i64::from(height) - 2 * i64::from(bad_rows);
@@ -98,10 +107,25 @@ impl Search {
     }
 }
 
-/// Fill, or a few EOLs more than RTC needs.
+/// A page of another width or coding loses its first EOL to the RTC before it, and with that its
+/// first row. Starting a little earlier brings them back.
+fn with_first_row(
+    data: &[u8],
+    start: usize,
+    options: &DecodeOptions,
+    found: &Decoded,
+) -> Option<(usize, Decoded)> {
+    (2..=3).filter(|_| options.coding <= Coding::Mr).find_map(|back| {
+        let start = start.checked_sub(back)?;
+        let decoded = codec::decode(&data[start..], options).ok()?;
+        let is_better = decoded.page.height() == found.page.height() + 1
+            && decoded.damage.bad_rows() <= found.damage.bad_rows();
+        is_better.then_some((start, decoded))
+    })
+}
+
 fn is_padding(data: &[u8]) -> bool {
     data.iter().all(|&byte| byte == 0 || byte == 0xFF)
-        || data.len() < 16 && data.iter().all(|byte| byte.count_ones() <= 2)
 }
 
 /// Whether what follows a page is another. Junk gives a few rows in any coding, but not these.

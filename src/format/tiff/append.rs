@@ -61,10 +61,6 @@ impl Appender {
         self.file.sync_data()
     }
 
-    pub fn pages(&self) -> u32 {
-        self.totals.len() as u32
-    }
-
     /// The page must be on disk before anything points to it.
     fn store(&self, bytes: &[u8]) -> io::Result<()> {
         if self.link.is_none() {
@@ -89,5 +85,44 @@ impl Appender {
                 .and_then(|()| self.file.set_len(self.end.into())),
             None => self.file.set_len(0),
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Resolution;
+    use crate::format::{Remarks, Source, open_signed};
+
+    /// What a reader would find if the power failed now.
+    fn on_disk(file: &File) -> Vec<Reception> {
+        let (source, mut remarks) =
+            (Source::new(file.try_clone().unwrap()).unwrap(), Remarks::default());
+        let pages = open_signed(&source, &mut remarks).unwrap().unwrap();
+        assert!(remarks.losses.is_empty());
+        (0..pages.page_count()).map(|index| pages.page(index).unwrap().reception).collect()
+    }
+
+    #[test]
+    fn the_file_is_whole_after_every_page_and_incomplete_until_it_is_marked() {
+        let file = tempfile::tempfile().unwrap();
+        let mut appender = Appender::new(file.try_clone().unwrap());
+        let page = Page::blank(1728, 20, Resolution::FINE).unwrap();
+        let call = Reception {
+            ident: Some("+1 555".into()),
+            subaddress: Some("12".into()),
+            ..Reception::default()
+        };
+        let (first, mut damage) =
+            (Reception { incomplete: true, ..call.clone() }, Damage::default());
+
+        appender.append(&page, &damage, &call).unwrap();
+        assert_eq!(on_disk(&file), std::slice::from_ref(&first));
+        damage.add(3..5);
+        appender.append(&page, &damage, &call).unwrap();
+        let second = Reception { bad_rows: 2, ..call.clone() };
+        assert_eq!(on_disk(&file), [first, second.clone()]);
+        appender.mark_complete().unwrap();
+        assert_eq!(on_disk(&file), [call, second]);
     }
 }

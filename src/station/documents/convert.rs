@@ -200,7 +200,10 @@ impl Conversion {
             (covers + pages.len(), covers, None, false);
         let may_skip = self.faxing.is_none() && !self.read.strict;
         let numbered = (covers + 1..).zip(iter::from_fn(|| pages.next_pending()));
-        let work = |(number, pending)| self.finish_page(pending, target, number, total);
+        let work = |(number, pending): (usize, Pending)| {
+            let file_warnings = pending.file_warnings();
+            self.finish_page(pending, target, number, total).map_err(|error| (error, file_warnings))
+        };
         in_order(numbered, threads, work, |page| {
             done += 1;
             let (damaged_rows, warnings) = match page {
@@ -209,12 +212,12 @@ impl Conversion {
                     any_read = true;
                     (damaged_rows, warnings)
                 }
-                Err(error) if may_skip && total > 1 && is_fault_of_page(&error) => {
-                    let warning = format!("{error}; the page is left out");
+                Err((error, mut warnings)) if may_skip && total > 1 && is_fault_of_page(&error) => {
+                    warnings.push(format!("{error}; the page is left out"));
                     first_failure.get_or_insert(error);
-                    (0, vec![warning])
+                    (0, warnings)
                 }
-                Err(error) => return Err(ConvertError::Read(error)),
+                Err((error, _)) => return Err(ConvertError::Read(error)),
             };
             progress(Progress { done, total, damaged_rows, warnings });
             Ok(())

@@ -131,14 +131,20 @@ pub(super) struct Pending {
 }
 
 impl Pending {
-    pub fn read(self) -> Result<InputPage, ReadError> {
-        let document = self.document?;
-        let mut page =
-            document.page(self.index, &self.settings.read, self.settings.fax.as_ref())?;
-        if self.is_first {
-            page.warnings.splice(0..0, document.warnings.iter().cloned());
+    /// What concerns the file as a whole, if this is the first page to be read of it.
+    pub fn file_warnings(&self) -> Vec<String> {
+        match &self.document {
+            Ok(document) if self.is_first => document.warnings.clone(),
+            _ => Vec::new(),
         }
-        Ok(page)
+    }
+
+    pub fn read(self) -> Result<InputPage, ReadError> {
+        let mut warnings = self.file_warnings();
+        let page =
+            self.document?.page(self.index, &self.settings.read, self.settings.fax.as_ref())?;
+        warnings.extend(page.warnings);
+        Ok(InputPage { warnings, ..page })
     }
 }
 

@@ -59,6 +59,9 @@ pub(super) fn in_order<T, U: Send, E: Send>(
             progress.notify_all();
         }
     };
+    if threads > 1 {
+        keep_freed_pages();
+    }
     thread::scope(|scope| {
         for _ in 1..threads {
             // Where the system grants no more threads, those that there are do the work.
@@ -75,6 +78,15 @@ pub(super) fn in_order<T, U: Send, E: Send>(
 
 /// As much as a main thread has, so that a deeply nested PDF renders on any thread or on none.
 const STACK_BYTES: usize = 8 << 20;
+
+/// glibc hands freed memory back to the system once there is twice as much as the largest block
+/// that it has seen freed. With a few pages in flight that happens at every turn, and faulting the
+/// memory in again costs more than decoding into it. Freeing one larger block raises that bar.
+fn keep_freed_pages() {
+    let mut block = Vec::<u8>::new();
+    let _ = block.try_reserve_exact(8 << 20);
+    drop(std::hint::black_box(block));
+}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
