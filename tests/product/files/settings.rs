@@ -1,0 +1,91 @@
+//! The settings file, the help and the completions.
+
+use std::fs;
+use std::process::Command;
+
+use super::{Folder, assert_has, fax_pages};
+use crate::support::{Run, text, to_pbm};
+
+const COMMANDS: [&str; 11] = [
+    "send",
+    "receive",
+    "loopback",
+    "encode",
+    "decode",
+    "scan",
+    "print",
+    "devices",
+    "info",
+    "analyze",
+    "completions",
+];
+
+fn with_settings(file: impl AsRef<[u8]>) -> Folder {
+    let folder = Folder::with("in", to_pbm(&fax_pages(1)));
+    fs::create_dir(folder.path("faxwright")).unwrap();
+    folder.put("faxwright/config.toml", file);
+    folder
+}
+
+fn run(folder: &Folder, arguments: &str) -> Command {
+    let mut command = folder.run(arguments);
+    command.env("XDG_CONFIG_HOME", folder.path(""));
+    command
+}
+
+/// The font has no Chinese, so the warning about it shows which name reached the cover.
+const COVER: &str = "encode in --cover -o out.tif";
+
+#[test]
+fn a_flag_comes_before_a_variable_and_that_before_the_file() {
+    let folder = with_settings("name = '一'\njobs = 2\n");
+    assert_has(&run(&folder, COVER).messages(0), "一");
+    assert_has(&run(&folder, COVER).env("FAXWRIGHT_NAME", "二").messages(0), "二");
+    assert_has(&run(&folder, COVER).env("FAXWRIGHT_NAME", "二").arg("--name=三").messages(0), "三");
+}
+
+#[test]
+fn the_file_may_be_saved_by_any_editor() {
+    let text = "# Ours\r\nname = \"一\"\r\n";
+    let marked = format!("\u{FEFF}{text}");
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let (little, big) = (u16::to_le_bytes, u16::to_be_bytes);
+    for file in [
+        utf16(&marked, little),
+        utf16(&marked, big),
+        utf16(text, little),
+        marked.clone().into(),
+        text.replace('\n', "").into(),
+    ] {
+        assert_has(&run(&with_settings(file), COVER).messages(0), "一");
+    }
+}
+
+#[test]
+fn a_mistake_in_the_file_is_named_and_help_still_works() {
+    for (file, complaint) in [
+        ("idnet = '1'", "config.toml: there is no setting \"idnet\""),
+        ("jobs = 'many'", "config.toml: jobs: invalid value \"many\""),
+        ("ident = +15550100", "config.toml: ident: put it in quotes"),
+        ("\nname = Dr Who", "config.toml, line 2: "),
+    ] {
+        let folder = with_settings(file);
+        assert_has(&run(&folder, "info in").messages(1), complaint);
+        run(&folder, "info --help").succeeds();
+    }
+}
+
+#[test]
+fn every_command_has_an_example_a_completion_and_a_man_page() {
+    let folder = Folder::new();
+    let script = text(&folder.run("completions bash").succeeds());
+    folder.run("completions --man-dir man").succeeds();
+    for command in COMMANDS {
+        let help = text(&folder.run(&format!("{command} --help")).succeeds());
+        assert_has(help.rsplit_once("Example").expect(command).1, "faxwright ");
+        assert_has(&script, command);
+        assert_has(&text(&folder.get(format!("man/faxwright-{command}.1"))), ".SH OPTIONS");
+    }
+}
