@@ -42,7 +42,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Send(send::Args),
+    Send(Box<send::Args>),
     Receive(receive::Args),
     Loopback(loopback::Args),
     Encode(encode::Args),
@@ -73,7 +73,7 @@ fn parse() -> Result<Command, Failure> {
 
 fn run() -> Result<(), Failure> {
     match parse()? {
-        Command::Send(args) => send::run(args),
+        Command::Send(args) => send::run(*args),
         Command::Receive(args) => receive::run(args),
         Command::Loopback(args) => loopback::run(args),
         Command::Encode(args) => encode::run(args),

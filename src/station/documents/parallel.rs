@@ -104,7 +104,7 @@ mod tests {
         let (started, mut results) = (AtomicUsize::new(0), Vec::new());
         let work = |item: usize| {
             started.fetch_add(1, SeqCst);
-            thread::sleep(Duration::from_millis(if item % 40 == 0 { 20 } else { 0 }));
+            thread::sleep(Duration::from_millis(if item.is_multiple_of(40) { 20 } else { 0 }));
             item
         };
         let deliver = |item| {
