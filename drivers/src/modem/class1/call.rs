@@ -9,7 +9,8 @@ use super::{DialString, Modem, ModemError, State};
 const DIAL_TIME: Duration = Duration::from_secs(75);
 /// A comma's pause, by the usual setting of S8.
 const PAUSE: Duration = Duration::from_secs(2);
-const REDIAL_PAUSE: Duration = Duration::from_secs(1);
+/// iaxmodem turns callers away for this long after a call or a reset, and they get no dial tone.
+const REDIAL_PAUSE: Duration = Duration::from_secs(5);
 /// Enough for the answer tone of up to 4 s, and the silence before it.
 const ANSWER_TIME: Duration = Duration::from_secs(15);
 /// Rings further apart than this belong to different calls.
@@ -49,9 +50,10 @@ impl Modem {
     /// Dials, and waits until a fax machine is heard. Its first frame is then ready to be received.
     pub fn dial(&mut self, number: &DialString) -> Result<(), ModemError> {
         match self.dial_once(number) {
-            // Just after a reset or a call, the modem or the exchange may not be ready yet.
+            // Just after a reset or a call, the exchange may not be ready yet.
             Err(ModemError::NoDialTone) => {
-                self.at.port.sleep(REDIAL_PAUSE);
+                let deadline = self.at.after(REDIAL_PAUSE);
+                while self.at.reply(deadline)?.is_some() {}
                 self.dial_once(number)
             }
             result => result,

@@ -36,8 +36,12 @@ impl ModemInfo {
 impl Modem {
     /// Sets the modem up afresh, which also shows that it is still there.
     pub fn reset(&mut self) -> Result<(), ModemError> {
-        self.wake()?;
-        self.restore_defaults()?;
+        // iaxmodem turns callers away for five seconds after ATZ, so a healthy modem is spared it.
+        if !self.greets("AT")? {
+            self.wake()?;
+            self.greets("ATZ")?;
+        }
+        self.set_basics()?;
         self.enter_fax_mode()
     }
 
@@ -46,7 +50,8 @@ impl Modem {
             ModemError::Deaf => ModemError::NoModem,
             other => other,
         })?;
-        self.restore_defaults()?;
+        self.greets("ATZ")?;
+        self.set_basics()?;
         self.info.class = self.find_class()?;
         self.info.model =
             self.first_taken(&["ATI3", "AT+FMM?"])?.into_iter().next().unwrap_or_default();
@@ -99,10 +104,10 @@ impl Modem {
         Ok(matches!(self.at.result(self.at.after(GREETING_TIME))?, Some(Reply::Ok | Reply::Error)))
     }
 
-    fn restore_defaults(&mut self) -> Result<(), ModemError> {
+    fn set_basics(&mut self) -> Result<(), ModemError> {
         // One command a line, since modems drop what follows ATZ. The profile that it loads may
         // turn results off or into digits, so none is demanded until that is undone.
-        for command in ["ATZ", "ATQ0", "ATV1"] {
+        for command in ["ATQ0", "ATV1"] {
             self.greets(command)?;
         }
         self.demand("ATE0")?;

@@ -91,6 +91,13 @@ fn wakes_a_deaf_modem_by_the_gentlest_means_that_works() {
 }
 
 #[test]
+fn a_healthy_modem_is_set_up_again_without_atz() {
+    let (mut modem, mock) = ready(&[]);
+    modem.reset().unwrap();
+    assert!(log(&mock).contains("AT+FCLASS=1") && !log(&mock).contains("ATZ"));
+}
+
+#[test]
 fn an_unplugged_modem_is_an_error() {
     let (mut modem, mock) = ready(&[]);
     mock.bench().unplugged = true;
@@ -265,7 +272,8 @@ fn stops_writing_a_page_when_the_call_drops() {
 
 #[test]
 fn a_stop_hangs_up_at_once_whatever_is_going_on() {
-    let jobs: [fn(&mut Modem) -> Result<(), ModemError>; 4] = [
+    type Job = fn(&mut Modem) -> Result<(), ModemError>;
+    let jobs: [Job; 4] = [
         |modem| modem.dial(&"1".parse().unwrap()),
         |modem| modem.receive_frame(SECOND * 60).map(drop),
         |modem| modem.send_data(V29, &[0x55; 60_000]),
