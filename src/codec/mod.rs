@@ -31,6 +31,8 @@ pub(crate) use decode::decode_strip;
 pub use decode::{Decoder, decode};
 pub use detect::{DetectError, Detected, Doubt, Hints, detect};
 pub use encode::encode;
+#[cfg(feature = "station")]
+pub(crate) use jbig::size as jbig_size;
 pub use options::{Alignment, BitOrder, Coding, DecodeOptions, EncodeOptions, EndMark, Eols};
 pub use outcome::{DecodeError, Decoded, Ending};
 

@@ -126,6 +126,7 @@ pub(super) fn bit_order_name(order: BitOrder) -> &'static str {
 pub(crate) struct Budget {
     file_bytes: u64,
     bytes_left: u64,
+    coded_left: u64,
     pages: u32,
 }
 
@@ -136,10 +137,18 @@ impl Budget {
     const EXPANSION: u64 = 4096;
     /// A narrow row costs about as much time as one of this many bytes.
     const LEAST_ROW_BYTES: u64 = 128;
+    /// And a strip or a tile, however small, as much as this many.
+    const CHUNK_BYTES: u64 = 1024;
+    /// Strips may share their data, as blank ones do, and one of unknown length may seem to take in
+    /// others. So a file's bytes may be decoded this many times over, beyond an allowance.
+    const REREADINGS: u64 = 64;
+    const CODED_ALLOWANCE: u64 = 8 << 20;
 
     pub fn new(file_bytes: u64) -> Self {
         let bytes_left = file_bytes.saturating_mul(Self::EXPANSION).saturating_add(Self::ALLOWANCE);
-        Self { file_bytes, bytes_left, pages: 0 }
+        let coded_left =
+            file_bytes.saturating_mul(Self::REREADINGS).saturating_add(Self::CODED_ALLOWANCE);
+        Self { file_bytes, bytes_left, coded_left, pages: 0 }
     }
 
     pub fn admit(
@@ -154,7 +163,22 @@ impl Budget {
             return Err(FormatError::TooManyPages);
         }
         let row = (u64::from(width) * u64::from(bits_per_pixel)).div_ceil(8);
-        let cost = row.max(Self::LEAST_ROW_BYTES).saturating_mul(height.into());
+        self.spend(row.max(Self::LEAST_ROW_BYTES).saturating_mul(height.into()))
+    }
+
+    /// For a page that is cut into so many strips or tiles.
+    pub fn admit_chunks(&mut self, count: usize) -> Result<(), FormatError> {
+        self.spend(count as u64 * Self::CHUNK_BYTES)
+    }
+
+    /// For a page that is decoded from so many bytes.
+    pub fn admit_coded(&mut self, bytes: u64) -> Result<(), FormatError> {
+        self.coded_left =
+            self.coded_left.checked_sub(bytes).ok_or(FormatError::Expansion(self.file_bytes))?;
+        Ok(())
+    }
+
+    fn spend(&mut self, cost: u64) -> Result<(), FormatError> {
         self.bytes_left =
             self.bytes_left.checked_sub(cost).ok_or(FormatError::Expansion(self.file_bytes))?;
         Ok(())

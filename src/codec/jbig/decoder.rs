@@ -37,6 +37,13 @@ pub fn decode(stream: &[u8], resolution: Resolution) -> Result<Decoded, DecodeEr
     Ok(Decoded { page, damage, ending, consumed: stream.len() - outline.bytes_after })
 }
 
+/// The width and the most rows of the page that [`decode`] would make, found without the work.
+#[cfg(feature = "station")]
+pub fn size(stream: &[u8]) -> Option<(u32, u32)> {
+    let (header, body) = Header::read(stream).ok()?;
+    Some((header.width, Outline::survey(&header, body).height))
+}
+
 /// What the markers tell before any pixel is decoded. NEWLEN may come after the stripe that it
 /// shortens, so the height has to be looked for first.
 struct Outline {

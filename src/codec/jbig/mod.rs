@@ -16,5 +16,7 @@ mod segments;
 mod states;
 
 pub(crate) use decoder::decode;
+#[cfg(feature = "station")]
+pub(crate) use decoder::size;
 pub(crate) use encoder::encode;
 pub(crate) use header::recognises;

@@ -9,7 +9,7 @@ use super::stored::{add_damage, assumed_resolution};
 use super::{Container, FormatError, Remarks, Source, Storage, StoredPage};
 use crate::codec::{self, Damage, Decoded, Ending, Hints};
 use crate::page::Raster;
-use crate::{Page, Resolution};
+use crate::{Page, Resolution, limits};
 use search::{Place, Search};
 use wrapping::Segment;
 pub(crate) use wrapping::is_digifax;
@@ -95,6 +95,10 @@ pub(super) fn rescue(
     let (mut rows, mut height, mut damage) = (Vec::new(), 0, Damage::default());
     for place in search.pages.iter().take_while(|place| place.options == options) {
         let strip = codec::decode(&data[place.bytes.clone()], &options).ok()?;
+        if height + strip.page.height() > limits::max_height(options.width) {
+            break;
+        }
+        rows.try_reserve(strip.page.data().len()).ok()?;
         add_damage(&mut damage, &strip.damage, height);
         height += strip.page.height();
         rows.extend(strip.page.data());

@@ -67,8 +67,7 @@ fn try_other_codings(layout: &Layout, chunks: &Chunks) -> Option<(Layout, Rows)>
 
 fn assemble(layout: &Layout, chunks: &Chunks) -> Result<Rows, FormatError> {
     let mut pieces = layout.chunks();
-    if pieces.len() == 1
-        && layout.chunk_width == layout.width
+    if layout.is_one_piece()
         && let Some(only) = pieces.next()
     {
         return decode_chunk(layout, only, chunks.get(0));
@@ -112,18 +111,17 @@ fn decode_chunk(layout: &Layout, chunk: Chunk, data: &[u8]) -> Result<Rows, Form
             (options.eols, options.alignment, options.bit_order) =
                 (eols, alignment, layout.bit_order);
             options.height = layout.height.map(|_| chunk.rows);
+            // A JBIG stream has a size of its own, which the rest of the page must not depend on.
+            let fits = |size| layout.is_one_piece() || size == (layout.chunk_width, chunk.rows);
+            if coding == Coding::Jbig && !jbig_size(data).is_none_or(fits) {
+                return Err(FormatError::NO_ROWS);
+            }
             let decoded = match codec::decode_strip(data, &options) {
-                // libtiff reverses the bits of JBIG data, and others do not.
-                Err(DecodeError::JbigHeader(_)) => {
-                    let mut reversed = data.to_vec();
-                    codec::reverse_bits(&mut reversed);
-                    codec::decode_strip(&reversed, &options)
-                }
+                Err(DecodeError::JbigHeader(_)) => codec::decode_strip(&reversed(data), &options),
                 decoded => decoded,
             }?;
-            // A JBIG stream has a size of its own, which the rest of the page must not depend on.
-            let size = (decoded.page.width(), layout.height.map(|_| decoded.page.height()));
-            if layout.chunks().len() > 1 && size != (options.width, options.height) {
+            // One that is cut short may bring fewer rows than it promised.
+            if !fits((decoded.page.width(), decoded.page.height())) {
                 return Err(FormatError::NO_ROWS);
             }
             Ok((decoded.page, decoded.damage))
@@ -141,6 +139,18 @@ fn decode_chunk(layout: &Layout, chunk: Chunk, data: &[u8]) -> Result<Rows, Form
         }
         Scheme::Jpeg | Scheme::OldJpeg => Err(FormatError::NO_ROWS),
     }
+}
+
+/// The width and the most rows that a chunk of JBIG decodes to.
+pub(super) fn jbig_size(data: &[u8]) -> Option<(u32, u32)> {
+    codec::jbig_size(data).or_else(|| codec::jbig_size(&reversed(data)))
+}
+
+/// libtiff reverses the bits of JBIG data, and others do not.
+fn reversed(data: &[u8]) -> Vec<u8> {
+    let mut reversed = data.to_vec();
+    codec::reverse_bits(&mut reversed);
+    reversed
 }
 
 /// Adds a tile's ink to the rows from pixel `left` on, as far as they reach.

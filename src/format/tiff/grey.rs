@@ -14,8 +14,10 @@ use crate::format::source::buffer;
 
 /// A byte for each pixel makes the limit for black and white pages too generous.
 const MAX_PIXELS: u64 = 1 << 28;
-/// The most that is read of a JPEG file or its tables when no tag gives a trusty length.
+/// The most that is read of a JPEG file when no tag gives a trusty length.
 const MAX_JPEG_BYTES: u64 = 1 << 26;
+/// Several times all the tables that JPEG has room for. They are read again for every chunk.
+const MAX_JPEG_TABLES: usize = 16 << 10;
 
 /// What the samples of a pixel mean.
 enum Model {
@@ -164,7 +166,7 @@ pub(super) fn decode(
             }
         }
         Scheme::Jpeg if layout.planes == 1 => {
-            let tables = directory.bytes(tag::JPEG_TABLES, MAX_JPEG_BYTES as usize);
+            let tables = directory.bytes(tag::JPEG_TABLES, MAX_JPEG_TABLES);
             let negative = directory.number(tag::PHOTOMETRIC) == Some(0);
             for chunk in layout.chunks() {
                 // The tables end with a marker and the chunk starts with one; both go.
@@ -172,7 +174,8 @@ pub(super) fn decode(
                     (Some((tables, _)), [_, _, data @ ..]) => [tables, data].concat(),
                     (_, data) => data.to_vec(),
                 };
-                let mut picture = decode_jpeg(&file, layout).unwrap_or_default();
+                let mut picture = decode_jpeg(&file, (layout.chunk_width, layout.chunk_height))
+                    .unwrap_or_default();
                 if negative {
                     image::imageops::invert(&mut picture);
                 }
@@ -185,7 +188,8 @@ pub(super) fn decode(
                 Some(start) => directory.file.source.read(start..start + MAX_JPEG_BYTES)?,
                 None => chunks.get(0).to_vec(),
             };
-            let picture = decode_jpeg(&file, layout).filter(|_| layout.scheme == Scheme::OldJpeg);
+            let picture = decode_jpeg(&file, layout.decoded_size())
+                .filter(|_| layout.scheme == Scheme::OldJpeg);
             let picture =
                 picture.ok_or(FormatError::Unsupported("this form of JPEG in TIFF".into()))?;
             canvas.paste(Chunk { index: 0, left: 0, top: 0, rows: height }, &picture);
@@ -194,11 +198,11 @@ pub(super) fn decode(
     canvas.finish()
 }
 
-fn decode_jpeg(file: &[u8], layout: &Layout) -> Option<GrayImage> {
-    // The picture may be padded to whole blocks, but is otherwise no larger than its page.
-    let (width, height) = layout.decoded_size();
+fn decode_jpeg(file: &[u8], (width, height): (u32, u32)) -> Option<GrayImage> {
+    // The picture may be padded to whole blocks, but is otherwise no larger than its place.
+    let padded = |side: u32| Some((side + 32).min(side * 4));
     let mut limits = image::Limits::default();
-    (limits.max_image_width, limits.max_image_height) = (Some(width + 32), Some(height + 32));
+    (limits.max_image_width, limits.max_image_height) = (padded(width), padded(height));
     let mut reader = ImageReader::with_format(Cursor::new(file), ImageFormat::Jpeg);
     reader.limits(limits);
     Some(reader.decode().ok()?.into_luma8())

@@ -95,7 +95,7 @@ pub(super) struct Layout {
     /// 1, or as many as there are samples where each has chunks of its own.
     pub planes: u32,
     pub chunk_width: u32,
-    chunk_height: u32,
+    pub chunk_height: u32,
     tiled: bool,
 }
 
@@ -172,6 +172,16 @@ impl Layout {
             && !matches!(self.scheme, Scheme::Jpeg | Scheme::OldJpeg)
     }
 
+    /// Whether one chunk is the page as it stands, with nothing to be joined or trimmed.
+    pub fn is_one_piece(&self) -> bool {
+        self.grid() == (1, 1) && self.chunk_width == self.width
+    }
+
+    /// The strips or tiles of all planes.
+    pub fn chunk_count(&self) -> usize {
+        self.chunks().len() * self.planes as usize
+    }
+
     /// Bytes in a row of a chunk.
     pub fn chunk_stride(&self) -> usize {
         (self.chunk_width * self.bits * (self.samples / self.planes)).div_ceil(8) as usize
@@ -190,7 +200,7 @@ impl Layout {
 
     /// Where each chunk lies, as far as the file has it.
     pub fn places(&self, directory: &Directory) -> Vec<Range<u64>> {
-        let count = self.chunks().len() * self.planes as usize;
+        let count = self.chunk_count();
         let either = |tiles, strips| if directory.has(tiles) { tiles } else { strips };
         let offsets = directory.numbers(either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS), count);
         let counts =

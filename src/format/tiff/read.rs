@@ -7,11 +7,11 @@ use image::{DynamicImage, GrayImage};
 use super::directory::{Directory, File};
 use super::layout::{Chunks, Layout, Scheme};
 use super::{bilevel, grey, reception, tag};
-use crate::codec::{BitOrder, Damage};
+use crate::codec::{BitOrder, Coding, Damage};
 use crate::format::stored::assumed_resolution;
 use crate::format::{Budget, Container, FormatError, Remarks, Source, Storage, StoredPage, raw};
 use crate::page::{GreyPage, Raster};
-use crate::{Orientation, Resolution};
+use crate::{Orientation, Resolution, limits};
 
 pub struct Reader {
     file: File,
@@ -88,17 +88,7 @@ fn find_pages(file: &File, remarks: &mut Remarks) -> Result<(Vec<u64>, bool), Fo
             continue;
         }
         match Layout::of(&directory) {
-            Ok(layout) => {
-                let (width, height) = layout.decoded_size();
-                // Only decoding tells a height that is not given, so the data's worst is assumed.
-                let most_rows = || {
-                    let bytes: u64 =
-                        layout.places(&directory).iter().map(|place| place.end - place.start).sum();
-                    (bytes * 8).clamp(1, crate::limits::max_height(width).into()) as u32
-                };
-                let height = layout.height.map_or_else(most_rows, |_| height);
-                budget.admit(width, height, layout.bits * layout.samples)?;
-            }
+            Ok(layout) => admit(&directory, &layout, &mut budget)?,
             Err(error @ FormatError::Size(_)) if pages.is_empty() => return Err(error),
             // The page will say what is wrong with it, and the others may still be read.
             Err(_) => budget.admit(1, 1, 1)?,
@@ -108,6 +98,31 @@ fn find_pages(file: &File, remarks: &mut Remarks) -> Result<(Vec<u64>, bool), Fo
     }
     let broken = link.is_none() || pages.is_empty();
     Ok((pages, broken))
+}
+
+/// Charges the budget with all the work that decoding a page may take.
+fn admit(directory: &Directory, layout: &Layout, budget: &mut Budget) -> Result<(), FormatError> {
+    budget.admit_chunks(layout.chunk_count())?;
+    let places = layout.places(directory);
+    let bytes = places.iter().map(|place| place.end - place.start).sum();
+    budget.admit_coded(bytes)?;
+
+    let (mut width, mut height) = layout.decoded_size();
+    if layout.height.is_none() {
+        // Only decoding tells a height that is not given, so the data's worst is assumed.
+        height = (bytes * 8).clamp(1, limits::max_height(width).into()) as u32;
+    }
+    let area = |(width, height)| u64::from(width) * u64::from(height);
+    // A page that is one JBIG stream has the size that the stream states, whatever its tags say.
+    if layout.scheme == Scheme::fax(Coding::Jbig)
+        && let [only] = &places[..]
+        && let Some(size) = bilevel::jbig_size(&directory.file.source.read(only.clone())?)
+        && limits::check_size(size.0, size.1).is_ok()
+        && area(size) > area((width, height))
+    {
+        (width, height) = size;
+    }
+    budget.admit(width, height, layout.bits * layout.samples)
 }
 
 impl Container for Reader {

@@ -3,10 +3,14 @@
 use std::fs;
 
 use faxwright::codec::Coding;
+use faxwright::limits::MAX_HEIGHT;
 use faxwright::station::documents::{ComposeError, Pages, ReadError, ReadOptions};
+use faxwright::{Page, Resolution};
+use image::GrayImage;
+use image::codecs::jpeg::JpegEncoder;
 
 use super::tiff::build::*;
-use super::{Folder, assert_has, decode, fax_pages, stream};
+use super::{Folder, assert_has, assert_reads_as, decode, fax_pages, stream};
 use crate::support::{Run, bash, blotted_page, to_pbm};
 
 #[test]
@@ -41,6 +45,76 @@ fn a_file_that_claims_too_much_is_refused_before_it_takes_memory() {
         assert_has(&message, cause);
         assert_eq!(folder.names("."), ["in"]);
     }
+}
+
+/// A page of one-row strips that all lie in the same place.
+fn sharing_a_strip(width: u32, rows: u32, compression: u32, strip: Vec<u8>) -> Image {
+    Image::new(&blotted_page(width, 1, 1), compression, vec![strip])
+        .with(HEIGHT, &[rows])
+        .with(ROWS_PER_STRIP, &[1])
+        .with(OFFSETS, &vec![8; rows as usize])
+        .with(BYTE_COUNTS, &[])
+}
+
+/// A few bytes of JBIG for a white page of any size.
+fn white_jbig(width: u32, height: u32) -> Vec<u8> {
+    let mut data = stream(&Page::blank(width, 1, Resolution::FINE).unwrap(), Coding::Jbig);
+    data[8..12].copy_from_slice(&height.to_be_bytes());
+    data
+}
+
+#[test]
+fn a_small_tiff_cannot_ask_for_endless_work() {
+    let page = blotted_page(8, 1, 1);
+    let tiles = Image::mmr(&page).with(WIDTH, &[1024]).with(HEIGHT, &[1024]);
+    let huge_inside = Image::new(&page, 9, vec![white_jbig(65_535, 16_384)]);
+    for (file, cause) in [
+        (sharing_a_strip(1728, 2000, 3, vec![0; 60_000]).file(), "expansion"),
+        (tiles.with(TILE_WIDTH, &[1]).with(TILE_LENGTH, &[1]).file(), "expansion"),
+        (file(&vec![huge_inside; 5], Endian::Little), "expansion"),
+        (sharing_a_strip(8, 1000, 9, white_jbig(65_535, 16_384)).file(), "no row"),
+    ] {
+        let script = r#"ulimit -v 100000; "$FAXWRIGHT" decode in -o out.pbm"#;
+        assert_has(&bash(&Folder::with("in", file).0, script).messages(1), cause);
+    }
+}
+
+#[test]
+fn strips_may_share_their_data() {
+    let row = blotted_page(1728, 1, 1);
+    let page = Page::from_packed(1728, 2000, Resolution::FINE, row.data().repeat(2000)).unwrap();
+    assert_reads_as(sharing_a_strip(1728, 2000, 1, row.into_data()).file(), &[page]);
+}
+
+#[test]
+fn a_jbig_tile_must_be_of_the_size_that_its_tags_state() {
+    let tile = Image::new(&blotted_page(8, 8, 1), 9, vec![white_jbig(16, 64)])
+        .with(TILE_WIDTH, &[16])
+        .with(TILE_LENGTH, &[16]);
+    assert_has(&Folder::with("in", tile.file()).run("decode in -o out.pbm").messages(1), "no row");
+}
+
+#[test]
+fn a_jpeg_strip_may_be_padded_but_not_as_large_as_its_page() {
+    let strips = |rows| {
+        let mut jpeg = Vec::new();
+        JpegEncoder::new(&mut jpeg).encode_image(&GrayImage::new(16, rows)).unwrap();
+        let image = sharing_a_strip(16, 64, 7, jpeg).with(BITS, &[8]).with(PHOTOMETRIC, &[1]);
+        image.file()
+    };
+    let mut black = Page::blank(16, 64, Resolution::FINE).unwrap();
+    black.invert();
+    assert_reads_as(strips(2), &[black]);
+    assert_has(&Folder::with("in", strips(64)).run("decode in -o out.pbm").messages(1), "no row");
+}
+
+#[test]
+fn a_rescued_page_stops_at_the_greatest_height() {
+    let strip = stream(&blotted_page(8, 2, 1), Coding::Jbig);
+    let tall = stream(&Page::blank(8, MAX_HEIGHT, Resolution::FINE).unwrap(), Coding::Jbig);
+    let (pages, warnings) = decode([&b"II*\0\xFF\xFF\xFF\x7F"[..], &strip, &tall].concat());
+    assert_eq!(pages[0].data(), blotted_page(8, 2, 1).data());
+    assert_has(&warnings, "rescued");
 }
 
 #[test]
