@@ -9,8 +9,11 @@ use crate::t30::signal::After;
 use crate::t30::timers::UNMISTAKABLE_PAGE;
 use crate::t30::{CallError, Signal, Training};
 
-/// Zeros around the page, since modems garble the first bytes of a carrier and cut off the last.
-const MARGIN: [u8; 24] = [0; 24];
+/// Zeros before the page. Modems garble the first bytes of a carrier, and HylaFAX throws away those
+/// that arrive while it sets up its port.
+const LEAD_IN: Duration = Duration::from_millis(300);
+/// Zeros after it, since some modems cut off the end of their buffer.
+const TAIL: [u8; 24] = [0; 24];
 
 impl Sender<'_, '_> {
     pub(super) fn send_plain(
@@ -29,7 +32,8 @@ impl Sender<'_, '_> {
             min_row_bits = min_row_bits.max(bits_per_row(UNMISTAKABLE_PAGE, page.height()));
         }
         options.min_row_bits = min_row_bits.try_into().unwrap_or(u16::MAX);
-        let data = [&MARGIN, &codec::encode(page, &options)[..], &MARGIN].concat();
+        let lead_in = vec![0; self.speed.bytes_in(LEAD_IN)];
+        let data = [lead_in, codec::encode(page, &options), TAIL.into()].concat();
 
         self.session.send_data(self.speed.with(Training::Short), &data)?;
         let response =
