@@ -125,9 +125,7 @@ pub fn encode(page: &Page, coding: Coding, file: &mut File) -> Duration {
 pub fn decode(file: &mut File, pixels: &mut [u8]) -> Duration {
     let size = pixels.len() as isize;
     // SAFETY: the handle is open, and `pixels` has this size.
-    with_open(file, c"r", |tiff| {
-        time(|| {
-            assert_eq!(unsafe { TIFFReadEncodedStrip(tiff, 0, pixels.as_mut_ptr(), size) }, size)
-        })
+    with_open(file, c"r", |tiff| unsafe {
+        time(|| assert_eq!(TIFFReadEncodedStrip(tiff, 0, pixels.as_mut_ptr(), size), size))
     })
 }

@@ -125,6 +125,10 @@ impl Decoder {
         Ok(Decoded { page, damage, ending, consumed })
     }
 
+    pub(super) fn rows(&self) -> u32 {
+        self.walk.canvas.rows()
+    }
+
     fn drop_decoded_data(&mut self) {
         // An even count, so that rows aligned on words stay so.
         let bytes = self.walk.gap_start.min(self.walk.at) / 16 * 2;
@@ -138,6 +142,6 @@ impl Decoder {
 
 impl std::fmt::Debug for Decoder {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Decoder({}, {} rows)", self.options.coding, self.walk.canvas.rows())
+        write!(f, "Decoder({}, {} rows)", self.options.coding, self.rows())
     }
 }

@@ -1,8 +1,10 @@
 //! Works out how a raw stream is coded, by trying each way on its start.
 
+mod trial;
 mod widths;
 
-use super::{Alignment, BitOrder, Coding, DecodeOptions, Ending, Eols, decode, jbig, reverse_bits};
+use super::{Alignment, BitOrder, Coding, DecodeOptions, Eols, jbig, reverse_bits};
+use trial::{Trial, try_one};
 
 /// Enough for a few hundred rows of text, and little enough to try a hundred ways in a moment.
 const SAMPLE_BYTES: usize = 16 << 10;
@@ -25,7 +27,7 @@ pub struct Hints {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Detected {
-    /// What to give [`decode`].
+    /// What to give [`decode`](super::decode).
     pub options: DecodeOptions,
     /// What the stream leaves open.
     pub doubts: Vec<Doubt>,
@@ -113,15 +115,6 @@ pub fn detect(data: &[u8], hints: &Hints) -> Result<Detected, DetectError> {
     Ok(Detected { options: best.options, doubts })
 }
 
-/// A reading that chance would hardly give.
-struct Trial {
-    options: DecodeOptions,
-    /// How much of the page it explains, from 0 to 1.
-    share: f64,
-    /// Whether it rests on little.
-    is_weak: bool,
-}
-
 fn try_all(data: &[u8], hints: &Hints, eols: Eols) -> Vec<Trial> {
     fn allowed<T: Copy>(hint: Option<T>, all: &[T]) -> Vec<T> {
         hint.map_or_else(|| all.to_vec(), |known| vec![known])
@@ -151,6 +144,9 @@ fn try_all(data: &[u8], hints: &Hints, eols: Eols) -> Vec<Trial> {
                         try_one(&sample, DecodeOptions { width, ..layout }, hints)
                     {
                         trial.options.bit_order = bit_order;
+                        if trial.is_certain {
+                            return vec![trial];
+                        }
                         trials.push(trial);
                     }
                 }
@@ -158,31 +154,4 @@ fn try_all(data: &[u8], hints: &Hints, eols: Eols) -> Vec<Trial> {
         }
     }
     trials
-}
-
-fn try_one(sample: &[u8], options: DecodeOptions, hints: &Hints) -> Option<Trial> {
-    let decoded = decode(sample, &options).ok()?;
-    let (rows, bytes) = (decoded.page.height(), decoded.consumed);
-    let good_rows = rows - decoded.damage.bad_rows();
-    let is_told = hints.coding.is_some() && hints.width.is_some();
-    let is_closed = decoded.ending == Ending::EndMark;
-    let is_flawless = decoded.damage.is_empty() && (is_closed || bytes == sample.len());
-    let (share, is_likely, is_weak) = if options.eols == Eols::Present {
-        // Random bytes hold an EOL every 500 or so, and hardly two rows of one width between them.
-        let share = f64::from(good_rows) / f64::from(rows);
-        let has_eol = super::decode::reader::next_eol(sample, 0).is_some();
-        let is_likely =
-            is_flawless && (is_closed || rows > 1 || bytes < 16) || good_rows >= 8 && share > 0.2;
-        (share, has_eol && (is_likely || is_told), share < 0.5)
-    } else {
-        // Any bits read as MMR for a while, but seldom for more than a few dozen bytes.
-        let has_ink = !decoded.page.is_blank();
-        let is_long = if options.coding == Coding::Mmr { bytes >= 256 } else { good_rows >= 16 };
-        let is_likely = is_flawless && is_closed
-            || has_ink && (is_long || is_flawless && bytes >= 32 && rows > 2);
-        let share =
-            if is_flawless && is_closed { 1.0 } else { 0.97 * bytes as f64 / sample.len() as f64 };
-        (share, is_likely || is_told, !is_closed && bytes < 1024)
-    };
-    is_likely.then_some(Trial { options, share, is_weak })
 }

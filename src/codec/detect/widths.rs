@@ -29,7 +29,7 @@ pub fn candidates(sample: &[u8], layout: &DecodeOptions) -> Vec<u32> {
 
 /// One-dimensional rows state their width: it is the sum of the runs up to the EOL.
 fn commonest_between_eols(sample: &[u8], coding: Coding) -> Option<u32> {
-    const ROWS_TO_ASK: usize = 200;
+    const ROWS_TO_ASK: usize = 100;
     let mut row = Changes::new(MAX_WIDTH);
     let mut votes = BTreeMap::new();
     let eols =

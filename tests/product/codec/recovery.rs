@@ -55,14 +55,14 @@ fn a_wrong_bit_in_an_eol_costs_nothing_but_is_reported() {
     // Where an MR stream loses an EOL's one, the rest of the row may well read as a whole one.
     for (coding, eol_bits) in [(Coding::Mh, 12), (Coding::Mr, 11)] {
         let (stream, eols) = stream(&EncodeOptions::new(coding));
-        for row in 1..HEIGHT as usize {
-            for bit in eols[row]..eols[row] + eol_bits {
+        for (row, &eol) in eols[..HEIGHT as usize].iter().enumerate().skip(1) {
+            for bit in eol..eol + eol_bits {
                 let decoded = flipped(&stream, bit, coding);
                 assert_eq!(
                     wrong_rows(&decoded.page),
                     [0_u32; 0],
                     "{coding}, row {row}, bit {}",
-                    bit - eols[row]
+                    bit - eol
                 );
                 assert!(!decoded.damage.is_empty(), "{coding}, bit {bit}");
             }
