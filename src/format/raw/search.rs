@@ -10,6 +10,10 @@ use crate::codec::{
 use crate::format::stored::bit_order_name;
 use crate::format::{Budget, FormatError};
 
+/// Detection takes its time over even two bytes, and a file may be cut into parts that small. Once
+/// it has found nothing this often, a part is only tried in the coding of the page before.
+const MAX_MISSES: usize = 1000;
+
 /// Where a page starts, and how to read it.
 pub(super) struct Place {
     pub bytes: Range<usize>,
@@ -20,6 +24,7 @@ pub(super) struct Place {
 pub(super) struct Search {
     hints: Hints,
     budget: Budget,
+    misses: usize,
     pub pages: Vec<Place>,
     /// Only decoding finds the end of a page. Most files hold one, so that work is kept.
     pub first: Option<Decoded>,
@@ -34,6 +39,7 @@ impl Search {
         let mut search = Self {
             hints: *hints,
             budget,
+            misses: 0,
             pages: Vec::new(),
             first: None,
             merit: 0,
@@ -49,6 +55,7 @@ impl Search {
         let is_told = self.hints.coding.is_some();
         while is_told && self.pages.is_empty() || !is_padding(&data[start..end]) {
             let Some((options, mut decoded)) = self.next_page(&data[start..end])? else {
+                self.misses += 1;
                 // A modem always delivers a few bytes of noise as the carrier drops.
                 if !self.pages.is_empty() && end - start >= 32 {
                     let (bytes, page) = (end - start, self.pages.len());
@@ -90,7 +97,8 @@ impl Search {
             None => None,
         };
         let like_before = like_before.filter(|(options, decoded)| is_page(options, decoded));
-        if like_before.as_ref().is_some_and(|(_, decoded)| decoded.damage.is_empty()) {
+        let is_sound = like_before.as_ref().is_some_and(|(_, decoded)| decoded.damage.is_empty());
+        if is_sound || self.misses >= MAX_MISSES {
             return Ok(like_before);
         }
         let Ok(detected) = codec::detect(data, &self.hints) else { return Ok(like_before) };

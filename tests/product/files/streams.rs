@@ -73,6 +73,16 @@ fn unshields_a_modem_capture_and_skips_the_modems_talk() {
 }
 
 #[test]
+fn after_a_thousand_parts_of_junk_only_pages_like_the_last_are_looked_for() {
+    let pages = [blotted_page(1728, 60, 1), blotted_page(1728, 60, 2), blotted_page(2048, 60, 3)];
+    let part = |data: &[u8]| [&b"\0PC Research, Inc\0"[..], &[1; 46], data].concat();
+    let [first, alike, wider] = pages.each_ref().map(|page| part(&stream(page, Coding::Mh)));
+    let (found, warnings) = decode([first, part(b"U1").repeat(1000), alike, wider].concat());
+    assert_eq!(found, pages[..2]);
+    assert_has(&warnings, "bytes after page 2");
+}
+
+#[test]
 fn a_fault_in_one_mmr_page_does_not_cost_the_next() {
     let pages: Vec<_> = (1..=2).map(|seed| blotted_page(1728, 300, seed)).collect();
     let mut first = stream(&pages[0], Coding::Mmr);
