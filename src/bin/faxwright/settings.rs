@@ -62,7 +62,11 @@ impl Settings {
                 Failure::new(format_args!("{}: {key}: {cause}", self.path.display()))
             })?;
             let preset = |flag: Arg| match is_it(&flag) && !values.is_empty() {
-                true => flag.default_values(&values).hide_default_value(true).required(false),
+                true => {
+                    // clap refuses to hide the default of a switch, which it never shows anyway.
+                    let takes_values = flag.get_action().takes_values();
+                    flag.default_values(&values).hide_default_value(takes_values).required(false)
+                }
                 false => flag,
             };
             program = program.mut_subcommands(|command| command.mut_args(preset));

@@ -24,6 +24,21 @@ fn one_call_is_one_complete_file_with_its_pdf() {
 }
 
 #[test]
+fn runs_from_a_settings_file_alone() {
+    let office = Office::new();
+    let _line = office.line(Script::default());
+    fs::create_dir(office.path("faxwright")).unwrap();
+    let settings =
+        "modem = ['line-in', 'spare']\ndir = 'inbox'\npdf = true\nexec = 'rm \"$FAX_FILE\"'";
+    fs::write(office.path("faxwright/config.toml"), settings).unwrap();
+    let mut receiver = office.faxwright("receive --once");
+    let mut receiver = office.listen(receiver.env("XDG_CONFIG_HOME", office.path("")));
+    office.send("").succeeds();
+    receiver.ends_with(Some(0));
+    assert!(matches!(&office.inbox()[..], [name] if name.ends_with("Z.pdf")));
+}
+
+#[test]
 fn the_command_gets_the_reported_facts_and_a_callers_text_stays_text() {
     let office = Office::new();
     let caller_id = "\r\nNMBR = 5550123\r\nNAME = ../`>pwned`\x1b[2J\r\n";
@@ -129,7 +144,7 @@ fn sigterm_hangs_up_and_keeps_the_confirmed_pages() {
 
 #[test]
 fn a_modem_unplugged_during_a_call_loses_no_confirmed_page() {
-    interrupt(|_, line| *line = None, Some(1));
+    interrupt(|_, line| *line = None, Some(75));
 }
 
 #[test]
