@@ -137,6 +137,8 @@ pub fn send(
             }
             _ => break,
         }
+        // A call that broke off after training may have been too much for the far end at one go.
+        call.short_bursts = transmission.report.speed.is_some();
         if transmission.report.v17_failed {
             call.max_speed = call.max_speed.min(FASTEST_WITHOUT_V17);
         }

@@ -51,10 +51,11 @@ fn says_what_is_missing() {
 fn busy_no_answer_and_no_dial_tone_are_retried_as_often_as_asked_and_then_exit_75() {
     let office = Office::new();
     let (unanswered, dead) = (Fault::Result("NO ANSWER"), Fault::Result("NO DIALTONE"));
-    let line =
-        office.line(Script::with(&[("ATD", 1, unanswered), ("ATD", 2, dead), ("ATD", 3, BUSY)]));
+    // The driver itself dials once more for want of a dial tone.
+    let faults = [("ATD", 1, unanswered), ("ATD", 2, dead), ("ATD", 3, dead), ("ATD", 4, BUSY)];
+    let line = office.line(Script::with(&faults));
     let report = json(&office.send("--retries 2 --retry-wait 0 --json").exits(75).stdout);
-    assert_eq!(line.sender_said("ATD").len(), 3);
+    assert_eq!(line.sender_said("ATD").len(), 4);
     assert_eq!((&report["status"], &report["calls"]), (&"failed".into(), &3.into()));
     assert!(report["error"].as_str().unwrap().contains("busy"));
 }
