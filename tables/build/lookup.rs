@@ -11,7 +11,10 @@ pub fn source(list: &List) -> String {
     let mut items = vec![
         format!("const RUN_CODES: [[Code; 2624]; 2] = {}", by_colour(&|c| codes(&list.runs[c]))),
         format!("const RUNS: [[RunEntry; 1024]; 2] = {}", by_colour(&|c| runs(&list.runs[c]))),
-        format!("const STRIDES: [[Stride; 4096]; 2] = {}", by_colour(&|c| strides(list, c))),
+        format!(
+            "const STRIDES: [[Stride; 1 << Stride::BITS]; 2] = {}",
+            by_colour(&|c| strides(list, c))
+        ),
         format!("const MODES: [ModeEntry; 128] = {}", modes(list)),
         format!("const VERTICAL: [Code; 7] = {}", array(verticals)),
         format!("const PASS: Code = {:?}", list.modes["pass"]),

@@ -7,19 +7,19 @@ pub type Position = usize;
 pub const EOL_ZEROS: usize = faxwright_tables::EOL.len as usize - 1;
 
 #[inline(always)]
-fn word_at(data: &[u8], byte: usize) -> u64 {
-    #[cold]
-    fn near_the_end(data: &[u8], byte: usize) -> u64 {
-        let (mut word, rest) = ([0; 8], data.get(byte..).unwrap_or_default());
-        word[..rest.len()].copy_from_slice(rest);
-        u64::from_be_bytes(word)
-    }
+fn whole_word_at(data: &[u8], byte: usize) -> Option<u64> {
     // No position is that great, but saying so spares the sum a test for overflow.
     let byte = byte & usize::MAX >> 1;
-    match data.get(byte..byte + 8).and_then(<[u8]>::first_chunk) {
-        Some(&bytes) => u64::from_be_bytes(bytes),
-        None => near_the_end(data, byte),
-    }
+    Some(u64::from_be_bytes(*data.get(byte..byte + 8)?.first_chunk()?))
+}
+
+/// It makes no call, for which the loops around it would keep their registers in memory.
+#[inline(always)]
+fn word_at(data: &[u8], byte: usize) -> u64 {
+    whole_word_at(data, byte).unwrap_or_else(|| {
+        std::hint::cold_path();
+        (byte..byte + 8).fold(0, |word, at| word << 8 | u64::from(*data.get(at).unwrap_or(&0)))
+    })
 }
 
 /// At least 57 bits from a position.
@@ -86,8 +86,19 @@ impl<'a> BitReader<'a> {
     /// Afterwards 56 bits can be skipped.
     #[inline(always)]
     pub fn refill(&mut self) {
+        self.take(word_at(self.data, self.next_byte));
+    }
+
+    /// As `refill`, for the innermost loops; but near the end of the data it declines.
+    #[inline(always)]
+    pub fn try_refill(&mut self) -> bool {
+        whole_word_at(self.data, self.next_byte).map(|word| self.take(word)).is_some()
+    }
+
+    #[inline(always)]
+    fn take(&mut self, word: u64) {
         self.held %= 64;
-        self.window |= word_at(self.data, self.next_byte) >> self.held;
+        self.window |= word >> self.held;
         self.next_byte += (63 - self.held as usize) / 8;
         self.held |= 56;
     }

@@ -39,8 +39,7 @@ fn run_end(reader: &mut BitReader, colour: usize, mut x: u32) -> Option<u32> {
 fn stride(reader: &mut BitReader, row: &mut Changes, mut x: u32) -> u32 {
     let (mut table, mut end, width) = (&STRIDES[row.colour()], row.end, row.width);
     let all_slots = &mut *row.slots;
-    loop {
-        reader.refill();
+    while reader.try_refill() {
         // One test then catches both the edge of the row and an entry that is none.
         let limit = width.min(x + Stride::NONE.pixels());
         let (slots, mut used) = (&mut all_slots[end..][..16], 0);
@@ -59,6 +58,8 @@ fn stride(reader: &mut BitReader, row: &mut Changes, mut x: u32) -> u32 {
         }
         end += used;
     }
+    row.end = end;
+    x
 }
 
 /// Runs of white and black in turn (T.4 clause 4.1).
