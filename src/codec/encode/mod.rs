@@ -33,9 +33,10 @@ pub fn encode(page: &Page, options: &EncodeOptions) -> Vec<u8> {
     stream
 }
 
-struct Encode<'a> {
-    page: &'a Page,
-    options: EncodeOptions,
+#[derive(Clone, Copy)]
+pub(super) struct Encode<'a> {
+    pub page: &'a Page,
+    pub options: EncodeOptions,
 }
 
 impl Job for Encode<'_> {
@@ -62,7 +63,7 @@ impl Job for Encode<'_> {
             marks.start_row(&mut writer, fill, alone);
             let start = writer.bits_written();
             if alone {
-                rows::one_dimensional(&mut writer, row);
+                rows::one_dimensional(kernel, &mut writer, row);
             } else {
                 rows::two_dimensional(&mut writer, row, above);
             }

@@ -4,6 +4,7 @@ use faxwright_tables::{HORIZONTAL, PASS, RUN_CODES, VERTICAL};
 
 use super::writer::{BitWriter, CAPACITY};
 use crate::codec::changes::Changes;
+use crate::codec::kernel::{BATCH, Batch, Kernel};
 
 const WHITE: usize = 0;
 const LONGEST_MAKE_UP: usize = 2560;
@@ -29,33 +30,35 @@ fn take_run(writer: &mut BitWriter, colour: usize, mut run: usize) {
 
 /// Runs of white and black in turn (T.4 clause 4.1).
 #[inline(always)]
-pub fn one_dimensional(writer: &mut BitWriter, row: &Changes) {
-    let ([white, black], mut x) = (RUN_CODES, 0);
-    let mut runs = row.black_runs();
-    while let Some((&[start, end], rest)) = runs.split_first() {
-        let (start, end) = (usize::from(start), usize::from(end));
+pub fn one_dimensional(kernel: impl Kernel, writer: &mut BitWriter, row: &Changes) {
+    const { assert!(Batch::MOST_BITS <= CAPACITY) };
+    for first in (0..row.end).step_by(BATCH) {
+        let (edges, count) = (&row.slots[first..], BATCH.min(row.end - first));
+        match edges.first_chunk().filter(|_| count > 1).and_then(|edges| kernel.codes(edges, count))
+        {
+            Some(Batch { bits, lengths }) => {
+                for (&bits, &length) in bits.iter().zip(&lengths) {
+                    writer.take_bits(bits, length as u32);
+                    writer.flush();
+                }
+            }
+            None => runs_in_turn(writer, &edges[..=count]),
+        }
+    }
+}
+
+#[inline(always)]
+fn runs_in_turn(writer: &mut BitWriter, edges: &[u16]) {
+    let (mut x, (pairs, last)) = (usize::from(edges[0]), edges[1..].as_chunks());
+    for pair in pairs {
+        let [start, end] = pair.map(usize::from);
         take_run(writer, WHITE, start - x);
         take_run(writer, WHITE ^ 1, end - start);
         writer.flush();
-        (x, runs) = (end, rest);
-        // Four runs nearly always fit in one flush.
-        while let Some((&[first, second], rest)) = runs.split_first_chunk() {
-            let [x1, x2, x3, x4] = [first[0], first[1], second[0], second[1]].map(usize::from);
-            let (Some(a), Some(b), Some(c), Some(d)) =
-                (white.get(x1 - x), black.get(x2 - x1), white.get(x3 - x2), black.get(x4 - x3))
-            else {
-                break;
-            };
-            if a.len + b.len + c.len + d.len > CAPACITY {
-                break;
-            }
-            [a, b, c, d].into_iter().for_each(|&code| writer.take(code));
-            writer.flush();
-            (x, runs) = (x4, rest);
-        }
+        x = end;
     }
-    if x < row.width as usize {
-        take_run(writer, WHITE, row.width as usize - x);
+    if let &[end] = last {
+        take_run(writer, WHITE, usize::from(end) - x);
         writer.flush();
     }
 }

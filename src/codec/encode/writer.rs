@@ -48,8 +48,13 @@ impl<'a> BitWriter<'a> {
     /// Takes a code without writing it.
     #[inline(always)]
     pub fn take(&mut self, code: Code) {
-        self.latest = self.latest << code.len | u64::from(code.bits);
-        self.pending += code.len;
+        self.take_bits(code.bits.into(), code.len);
+    }
+
+    #[inline(always)]
+    pub fn take_bits(&mut self, bits: u64, count: u32) {
+        self.latest = self.latest << count | bits;
+        self.pending += count;
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::{Job, Kernel, Toggles};
+use super::{BATCH, Batch, Job, Kernel, Toggles, avx512_codes};
 
 /// Proof that the processor has the instructions.
 #[derive(Clone, Copy)]
@@ -15,6 +15,7 @@ pub struct Avx512(());
 impl Avx512 {
     pub fn detect() -> Option<Self> {
         (is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("gfni")
             && Avx2::detect().is_some())
@@ -22,7 +23,9 @@ impl Avx512 {
     }
 
     pub fn run<J: Job>(self, job: J) -> J::Output {
-        #[target_feature(enable = "avx512bw,avx512vbmi2,gfni,bmi1,bmi2,lzcnt,movbe,popcnt")]
+        #[target_feature(
+            enable = "avx512bw,avx512vbmi,avx512vbmi2,gfni,bmi1,bmi2,lzcnt,movbe,popcnt"
+        )]
         fn compiled<J: Job>(kernel: Avx512, job: J) -> J::Output {
             job.run(kernel)
         }
@@ -46,6 +49,12 @@ impl Kernel for Avx512 {
             unsafe { paint(toggles, row) }
         }
     }
+
+    #[inline(always)]
+    fn codes(self, edges: &[u16; BATCH + 1], count: usize) -> Option<Batch> {
+        // SAFETY: `self` exists only where `detect` found these features.
+        unsafe { avx512_codes::codes(edges, count) }
+    }
 }
 
 static PLACES: [u8; 64] = {
@@ -60,12 +69,19 @@ static PLACES: [u8; 64] = {
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi2,gfni,bmi1,bmi2,popcnt")]
 fn find(row: &[u8], changes: &mut [u16]) -> usize {
+    // The next rows follow in memory, and are seldom in the cache.
+    const PREFETCH_BYTES: usize = 1024;
     const MIRROR_EACH_BYTE: i64 = 0x8040_2010_0804_0201_u64 as i64;
     // SAFETY: `PLACES` is 64 bytes long.
     let places = unsafe { _mm512_loadu_si512(PLACES.as_ptr().cast()) };
     let (mut count, mut before) = (0, _mm512_setzero_si512());
     let mut edges = [0_u64; 32];
     for (group, bytes) in row.chunks(256).enumerate() {
+        for line in 0..4 {
+            _mm_prefetch::<_MM_HINT_T0>(
+                bytes.as_ptr().wrapping_add(PREFETCH_BYTES + line * 64).cast(),
+            );
+        }
         let mut busy = 0;
         for (index, block) in bytes.chunks(64).enumerate() {
             let present = _bzhi_u64(u64::MAX, block.len() as u32);

@@ -1,9 +1,11 @@
-//! The two loops that touch pixels, and the choice among their versions at run time.
+//! The loops that vectors speed up, and the choice among their versions at run time.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod avx512_codes;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -39,6 +41,19 @@ impl Toggles {
     }
 }
 
+/// How many runs [`Kernel::codes`] takes at most.
+pub(super) const BATCH: usize = 32;
+
+/// The one-dimensional codes of a batch of runs, those of each four joined.
+pub(super) struct Batch {
+    pub bits: [u64; BATCH / 4],
+    pub lengths: [u64; BATCH / 4],
+}
+
+impl Batch {
+    pub const MOST_BITS: u32 = 56;
+}
+
 pub(super) trait Kernel: Copy {
     /// Writes the places where a packed row changes colour, and returns how many there are. There
     /// may be one at the width itself. `changes` holds that many and [`OVERSHOOT`] more.
@@ -48,6 +63,13 @@ pub(super) trait Kernel: Copy {
     #[inline(always)]
     fn paint(self, black_runs: &[[u16; 2]], toggles: &mut Toggles, row: &mut [u8]) {
         portable::paint(black_runs, toggles, row);
+    }
+
+    /// The codes of the first `count` runs between `edges`, white first; or `None` if the encoder
+    /// is to look them up one by one.
+    #[inline(always)]
+    fn codes(self, _edges: &[u16; BATCH + 1], _count: usize) -> Option<Batch> {
+        None
     }
 }
 

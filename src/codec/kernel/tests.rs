@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::codec::changes::Changes;
+use crate::codec::encode::Encode;
+use crate::codec::{Coding, EncodeOptions};
 use crate::{Colour, Page, Resolution};
 
 #[derive(Clone, Copy)]
@@ -44,12 +46,18 @@ fn the_kernels_agree_at_every_kind_of_width() {
     let wide = [1023, 1024, 1728, 2047, 2048, 2049, 4096, 4961, 65_472, 65_535];
     for width in (1..140).chain(500..540).chain(wide) {
         let page = page(width, &mut random);
-        let job = FindAndPaint(&page);
-        job.run(Portable);
-        #[cfg(target_arch = "x86_64")]
-        {
-            avx2::Avx2::detect().inspect(|kernel| kernel.run(job));
-            avx512::Avx512::detect().inspect(|kernel| kernel.run(job));
-        }
+        assert_all_agree(FindAndPaint(&page));
+        assert_all_agree(Encode { page: &page, options: EncodeOptions::new(Coding::Mh) });
     }
+}
+
+fn assert_all_agree(job: impl Job<Output: PartialEq> + Copy) {
+    let outputs = [
+        Some(job.run(Portable)),
+        #[cfg(target_arch = "x86_64")]
+        avx2::Avx2::detect().map(|kernel| kernel.run(job)),
+        #[cfg(target_arch = "x86_64")]
+        avx512::Avx512::detect().map(|kernel| kernel.run(job)),
+    ];
+    assert!(outputs.iter().flatten().is_sorted_by(|a, b| a == b));
 }

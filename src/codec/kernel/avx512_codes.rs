@@ -1,0 +1,83 @@
+//! Looks up the codes of 32 runs at once. No code word has more than eight bits after its leading
+//! zeros, so each table is 64 bytes: one register.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use faxwright_tables::RUN_CODES;
+
+use super::{BATCH, Batch};
+
+#[derive(Clone, Copy)]
+struct Table {
+    bits: [u8; 64],
+    lengths: [u8; 64],
+}
+
+/// For white and then black, the make-up codes by the run's 64s and the terminating codes.
+static TABLES: [Table; 4] = {
+    let mut tables = [Table { bits: [0; 64], lengths: [0; 64] }; 4];
+    let mut entry = 0;
+    while entry < 2 * 64 {
+        let (colour, index) = (entry / 64, entry % 64);
+        let (codes, empty) = (&RUN_CODES[colour], RUN_CODES[colour][0].len);
+        if index > 0 && index * 64 < codes.len() {
+            tables[colour * 2].bits[index] = (codes[index * 64].bits >> empty) as u8;
+            tables[colour * 2].lengths[index] = (codes[index * 64].len - empty) as u8;
+        }
+        tables[colour * 2 + 1].bits[index] = codes[index].bits as u8;
+        tables[colour * 2 + 1].lengths[index] = codes[index].len as u8;
+        entry += 1;
+    }
+    tables
+};
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi,bmi2")]
+pub fn codes(edges: &[u16; BATCH + 1], count: usize) -> Option<Batch> {
+    // SAFETY: `edges` has 32 slots from 0 and from 1.
+    let load = |from: usize| unsafe { _mm512_loadu_si512(edges[from..].as_ptr().cast()) };
+    let present = _bzhi_u32(u32::MAX, count as u32);
+    let runs = _mm512_maskz_sub_epi16(present, load(1), load(0));
+    let too_long = _mm512_cmpge_epu16_mask(runs, _mm512_set1_epi16(RUN_CODES[0].len() as i16));
+
+    // Each 32-bit lane holds a white run and a black one, and gathers their four code words. A run
+    // that is absent gives none.
+    const LOW_BYTES: u64 = 0x1111_1111_1111_1111;
+    let [white, black] = [present, present >> 1]
+        .map(|bits| _pdep_u64(_pext_u32(bits, 0x5555_5555).into(), LOW_BYTES));
+    let lookups = [
+        (white, _mm512_srli_epi32::<6>(runs)),
+        (white, runs),
+        (black, _mm512_srli_epi32::<22>(runs)),
+        (black, _mm512_srli_epi32::<16>(runs)),
+    ];
+    let (mut bits, mut lengths) = (_mm512_setzero_si512(), _mm512_setzero_si512());
+    for (table, (lanes, index)) in TABLES.iter().zip(lookups) {
+        // SAFETY: the table is 64 bytes long.
+        let look_up = |table: &[u8; 64]| unsafe {
+            _mm512_maskz_permutexvar_epi8(lanes, index, _mm512_loadu_si512(table.as_ptr().cast()))
+        };
+        let length = look_up(&table.lengths);
+        bits = _mm512_or_si512(_mm512_sllv_epi32(bits, length), look_up(&table.bits));
+        lengths = _mm512_add_epi32(lengths, length);
+    }
+    let overflows =
+        _mm512_cmpgt_epu32_mask(lengths, _mm512_set1_epi32(Batch::MOST_BITS as i32 / 2));
+    if too_long != 0 || overflows != 0 {
+        return None;
+    }
+
+    let low = |lanes| _mm512_and_si512(lanes, _mm512_set1_epi64(u32::MAX.into()));
+    let second_lengths = _mm512_srli_epi64::<32>(lengths);
+    let bits = _mm512_or_si512(
+        _mm512_sllv_epi64(low(bits), second_lengths),
+        _mm512_srli_epi64::<32>(bits),
+    );
+    let lengths = _mm512_add_epi64(low(lengths), second_lengths);
+    // SAFETY: a vector is eight words, and any bits make a word.
+    let [bits, lengths] =
+        unsafe { std::mem::transmute::<[__m512i; 2], [[u64; 8]; 2]>([bits, lengths]) };
+    Some(Batch { bits, lengths })
+}
