@@ -25,15 +25,22 @@ pub fn try_one(sample: &[u8], options: DecodeOptions, hints: &Hints) -> Option<T
     let (share, is_likely, is_weak) = if options.eols == Eols::Present {
         // Random bytes hold an EOL every 500 or so, and hardly two rows of one width between them.
         let share = f64::from(good_rows) / f64::from(rows);
+        // Other files do hold many narrow ones.
+        let least_share = if options.width < 256 { 0.8 } else { 0.2 };
         let has_eol = reader::next_eol(sample, 0).is_some();
-        let is_likely =
-            is_flawless && (is_closed || rows > 1 || bytes < 16) || good_rows >= 8 && share > 0.2;
+        let is_likely = is_flawless && (is_closed || rows > 1 || bytes < 16)
+            || good_rows >= 8 && share > least_share;
         (share, has_eol && (is_likely || is_told), share < 0.5)
     } else {
         // Any bits read as MMR for a while, but seldom for more than a few dozen bytes.
         let has_ink = !decoded.page.is_blank();
+        let rest = &sample[bytes..];
+        let is_followed_by_its_like = rest.iter().all(|&byte| byte == 0)
+            || decode_start(rest, &options).is_ok_and(|(next, _)| {
+                next.consumed >= 32 || next.ending == Ending::EndMark && next.damage.is_empty()
+            });
         let is_long = if options.coding == Coding::Mmr { bytes >= 256 } else { good_rows >= 16 };
-        let is_likely = is_flawless && is_closed
+        let is_likely = is_flawless && is_closed && (bytes >= 32 || is_followed_by_its_like)
             || has_ink && (is_long || is_flawless && bytes >= 32 && rows > 2);
         let share =
             if is_flawless && is_closed { 1.0 } else { 0.97 * bytes as f64 / sample.len() as f64 };

@@ -77,5 +77,7 @@ fn rightmost_changes(sample: &[u8], layout: &DecodeOptions) -> Vec<u32> {
         at = end.next_multiple_of(layout.alignment.bits());
         std::mem::swap(&mut row, &mut above);
     }
-    records.into_iter().rev().take(MOST_CANDIDATES).collect()
+    // Where ink reaches the edge, changes are coded against it, and the edge lies a little further.
+    let beyond = records.last().into_iter().flat_map(|&last| last + 1..=last + 8);
+    records.iter().copied().rev().take(MOST_CANDIDATES).chain(beyond).collect()
 }

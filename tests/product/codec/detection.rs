@@ -69,3 +69,21 @@ fn refuses_random_bytes_and_endless_ones_or_zeros() {
         assert_eq!(detect(&[byte; 300], &Hints::default()), Err(DetectError::NotFax));
     }
 }
+
+#[test]
+fn finds_the_width_of_mmr_whose_ink_reaches_the_edge() {
+    for seed in 0..20 {
+        let mut pixels = vec![0; 16 * 128];
+        fastrand::Rng::with_seed(seed).fill(&mut pixels);
+        let page = Page::from_packed(128, 128, Resolution::FINE, pixels).unwrap();
+        let stream = encode(&page, &EncodeOptions::new(Coding::Mmr));
+        assert_eq!(detect(&stream, &Hints::default()).map(|found| found.options.width), Ok(128));
+    }
+}
+
+#[test]
+fn a_few_bytes_that_end_like_a_page_do_not_make_a_file_a_fax() {
+    let file = [&[0xC0, 0x04, 0x00, 0x40][..], &[0x02; 200]].concat();
+    assert_eq!(detect(&file[..4], &Hints::default()).unwrap().options.coding, Coding::Mmr);
+    assert_eq!(detect(&file, &Hints::default()), Err(DetectError::NotFax));
+}
