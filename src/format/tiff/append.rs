@@ -1,7 +1,7 @@
 //! A file that takes pages as they arrive, and is a valid TIFF on disk after each.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Seek};
 use std::os::unix::fs::FileExt;
 
 use super::reception::COMPLETE;
@@ -59,6 +59,15 @@ impl Appender {
             self.file.write_all_at(COMPLETE.as_bytes(), mark)?;
         }
         self.file.sync_data()
+    }
+
+    /// Copies the pages so far to another empty file, and goes on there. Ours must be readable.
+    pub fn move_to(&mut self, mut file: File) -> io::Result<()> {
+        self.file.rewind()?;
+        io::copy(&mut self.file, &mut file)?;
+        file.sync_data()?;
+        self.file = file;
+        Ok(())
     }
 
     /// The page must be on disk before anything points to it.

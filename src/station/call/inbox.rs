@@ -112,10 +112,10 @@ impl<'a> Delivery<'a> {
     /// Closes the file, as complete if it is. `call` names the call in an error.
     pub(super) fn finish(mut self, call: String, outcome: Outcome) -> ReceivedFax {
         self.fax.report = outcome.report;
+        let present = self.restore().map_err(|cause| FaxError::storage(&self.inbox.folder, cause));
         self.fax.result = match outcome.result {
             Err(cause) => Err(FaxError::Call { call, cause }),
-
-            Ok(()) => self.complete(),
+            Ok(()) => present.and_then(|()| self.complete()),
         };
         self.fax
     }
@@ -135,7 +135,8 @@ impl<'a> Delivery<'a> {
     fn append(&mut self, received: &ReceivedPage) -> io::Result<()> {
         let (page, damage, tags) = (&received.page, &received.damage, self.tags(received));
         if let Some(file) = &mut self.file {
-            return file.append(page, damage, &tags);
+            file.append(page, damage, &tags)?;
+            return self.restore();
         }
         // Under a hidden name until it is a valid TIFF file.
         let (file, hidden) = new_hidden_file(&self.inbox.folder)?.into_parts();
@@ -143,6 +144,19 @@ impl<'a> Delivery<'a> {
         file.append(page, damage, &tags)?;
         self.fax.file = Some(self.inbox.name(&hidden, self.fax.time)?);
         self.file = Some(file);
+        sync_folder(&self.inbox.folder)
+    }
+
+    /// Puts the file back, under a new name, if it has been moved or deleted during the call. A job
+    /// that sweeps up `*.tif` does that, and the pages after it would go to a file that nobody sees.
+    fn restore(&mut self) -> io::Result<()> {
+        let (Some(file), Some(path)) = (&mut self.file, &mut self.fax.file) else { return Ok(()) };
+        if path.exists() {
+            return Ok(());
+        }
+        let (copy, hidden) = new_hidden_file(&self.inbox.folder)?.into_parts();
+        file.move_to(copy)?;
+        *path = self.inbox.name(&hidden, self.fax.time)?;
         sync_folder(&self.inbox.folder)
     }
 
@@ -178,7 +192,6 @@ impl PageSink for Delivery<'_> {
         })?;
         self.fax.pages += 1;
         self.fax.bad_rows += u64::from(received.damage.bad_rows());
-
         Ok(())
     }
 }
@@ -196,6 +209,7 @@ mod tests {
 
     use super::*;
     use crate::codec::{Coding, Damage};
+    use crate::station::documents::{Pages, ReadOptions};
     use crate::t30::{CallError, Ident, Report};
     use crate::{Page, Resolution};
 
@@ -203,7 +217,12 @@ mod tests {
         let mut fax = ReceivedFax::starting_now(Path::new("modem"));
         fax.time = UNIX_EPOCH + Duration::from_secs(1_800_000_000);
         let mut delivery = Delivery::new(inbox, fax);
-        let page = ReceivedPage {
+        delivery.store(page()).unwrap();
+        delivery
+    }
+
+    fn page() -> ReceivedPage {
+        ReceivedPage {
             page: Page::blank(1728, 10, Resolution::FINE).unwrap(),
             damage: Damage::default(),
             coding: Coding::Mh,
@@ -211,9 +230,7 @@ mod tests {
             remote_ident: Ident::default(),
             subaddress: None,
             confirmed: true,
-        };
-        delivery.store(page).unwrap();
-        delivery
+        }
     }
 
     fn name(delivery: Delivery, result: Result<(), CallError>) -> String {
@@ -241,6 +258,24 @@ mod tests {
         let inbox = Inbox::open(folder.path()).unwrap();
         fs::remove_file(folder.path().join(name(delivery(&inbox), Ok(())))).unwrap();
         assert_eq!(name(delivery(&inbox), Ok(())), "2027-01-15T080000Z_2.tif");
+    }
+
+    #[test]
+    fn a_file_that_is_swept_away_during_the_call_comes_back_with_all_its_pages() {
+        let folder = tempfile::tempdir().unwrap();
+        let inbox = Inbox::open(folder.path()).unwrap();
+        let pages_in = |file: PathBuf| {
+            Pages::stored(&[file], &ReadOptions::default()).unwrap().map(Result::unwrap).count()
+        };
+        let mut delivery = delivery(&inbox);
+        fs::remove_file(delivery.fax.file.as_ref().unwrap()).unwrap();
+        delivery.store(page()).unwrap();
+        assert_eq!(pages_in(delivery.fax.file.clone().unwrap()), 2);
+
+        delivery.store(page()).unwrap();
+        fs::rename(delivery.fax.file.as_ref().unwrap(), folder.path().join("swept")).unwrap();
+        assert_eq!(pages_in(folder.path().join(name(delivery, Ok(())))), 3);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
     }
 
     #[test]
