@@ -74,9 +74,9 @@ impl Receiver<'_> {
         let verdict = match (self.plain.arrived.take(), self.plain.last.take()) {
             (Some(arrived), _) => self.judge(arrived)?,
             (None, Some(last)) if last.after == after => {
-                // Only after MPS and MCF can a page have come in between.
-                let page_was_due = (after, &last.verdict) == (After::NextPage, &Signal::Mcf);
-                if page_was_due && (heard_carrier || now > last.at + REPEAT_WINDOW) {
+                // A page can have come in between, even after RTP if the sender did not train.
+                let may_be_new = after == After::NextPage && last.verdict != Signal::Rtn;
+                if may_be_new && (heard_carrier || now > last.at + REPEAT_WINDOW) {
                     self.keeper.doubt_last_verdict();
                     Signal::Rtn
                 } else {

@@ -100,9 +100,10 @@ impl<'s, 'a> Sender<'s, 'a> {
             if page.width() != format.width {
                 return Err(CallError::Source(io::Error::other("it is not of the width agreed")));
             }
-            self.deliver(index, &page, format, after)?;
+            let verdict = self.deliver(index, &page, format, after)?;
             self.session.note_confirmed();
-            if after == After::NewTerms {
+            // After RTN a receiver makes no new offer, but waits for our DCS.
+            if after == After::NewTerms && verdict != Verdict::Rejected {
                 self.offer = self.session.await_offer()?;
                 self.trained = false;
             }
@@ -110,14 +111,14 @@ impl<'s, 'a> Sender<'s, 'a> {
         Ok(())
     }
 
-    /// Sends a page until it is confirmed (phases C and D).
+    /// Sends a page until it counts as confirmed (phases C and D), and returns the last verdict.
     fn deliver(
         &mut self,
         index: usize,
         page: &Page,
         format: PageFormat,
         after: After,
-    ) -> Result<(), CallError> {
+    ) -> Result<Verdict, CallError> {
         for attempt in 0..TRIES {
             if !self.trained {
                 self.train(format)?;
@@ -137,8 +138,8 @@ impl<'s, 'a> Sender<'s, 'a> {
             };
             self.trained = verdict == Verdict::Good;
             match verdict {
-                Verdict::Good | Verdict::Poor => return Ok(()),
-                Verdict::Rejected if self.session.settings.ignore_rtn => return Ok(()),
+                Verdict::Good | Verdict::Poor => return Ok(verdict),
+                Verdict::Rejected if self.session.settings.ignore_rtn => return Ok(verdict),
                 Verdict::Rejected => {
                     self.slow_down();
                 }

@@ -130,6 +130,30 @@ fn a_rejected_page_is_kept_when_the_sender_goes_on_without_it() {
 }
 
 #[test]
+fn going_on_after_a_rejection_needs_no_new_offer_for_another_resolution() {
+    let settings = Settings { ignore_rtn: true, ..without_ecm() };
+    let pages = [page(120, 1), page(120, 2).with_resolution(Resolution::STANDARD)];
+    let call = Call::new(&settings, &pages, &[("data", 0..1, Corrupt(60))]);
+    assert_eq!(call.transcript, "DIS DCS TCF CFR data EOM RTN DCS TCF CFR data EOP MCF DCN");
+    assert_eq!(call.disk.confirmed(), pages[1..]);
+}
+
+#[test]
+fn a_page_that_follows_rtp_with_no_training_is_not_confirmed_unheard() {
+    let mut poor = coded(&page(1000, 1), Coding::Mh);
+    poor.iter_mut().skip(200).step_by(400).for_each(|byte| *byte ^= 0x5A);
+    let (_, disk) = receive_from(|far| {
+        far.train(PLAIN_DCS);
+        for (data, verdict) in [(poor, "RTP"), (coded(&page(400, 2), Coding::Mh), "RTN")] {
+            far.send(&data);
+            far.say(Signal::PageEnd(After::NextPage));
+            far.hear(verdict);
+        }
+    });
+    assert_eq!(disk.confirmed().len(), 1);
+}
+
+#[test]
 fn takes_a_page_with_junk_around_it() {
     let (outcome, disk) = receive_from(|far| {
         far.train(PLAIN_DCS);
