@@ -12,6 +12,9 @@ pub enum CallError {
     /// Nobody answered, or what answered was no fax machine.
     #[error("no fax machine answered")]
     NoAnswer,
+    /// The modem holds back a number that it has dialled in vain too often.
+    #[error("the modem will not dial this number again so soon")]
+    Barred,
     /// The modem heard no dial tone.
     #[error("there is no dial tone")]
     NoDialTone,
@@ -90,6 +93,7 @@ impl CallError {
             self,
             Self::Busy
                 | Self::NoAnswer
+                | Self::Barred
                 | Self::NoDialTone
                 | Self::HungUp
                 | Self::Modem(_)
@@ -109,7 +113,10 @@ impl CallError {
     pub fn hint(&self) -> Option<String> {
         let hint = match self {
             Self::NoAnswer => "check that this is a fax number",
-            Self::NoDialTone => "check the telephone cable, and that the line is not in use",
+            Self::Barred => "wait longer between calls, or switch the modem off and on",
+            Self::NoDialTone => {
+                "check the cable, and that the line is free; behind a switchboard, try --init ATX3"
+            }
             Self::Underrun => "try another kind of flow control, or a higher baud rate",
             Self::TrainingFailed | Self::LineTooPoor => {
                 "try --max-speed 9600; over VoIP, use G.711 and turn echo cancelling off"

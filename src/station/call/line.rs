@@ -79,6 +79,7 @@ fn call_error(error: ModemError) -> CallError {
     match error {
         ModemError::Busy => CallError::Busy,
         ModemError::NoAnswer => CallError::NoAnswer,
+        ModemError::Barred => CallError::Barred,
         ModemError::NoDialTone => CallError::NoDialTone,
         // Some modems never finish the command that the line was cleared under. Whether this one
         // is really deaf shows when it is told to hang up.

@@ -73,6 +73,7 @@ impl Modem {
             // Something answered with another carrier, and may yet send frames.
             Reply::WrongCarrier => {}
             Reply::Busy => return Err(ModemError::Busy),
+            Reply::Barred => return Err(ModemError::Barred),
             Reply::NoDialTone => return Err(ModemError::NoDialTone),
             Reply::Error => return Err(ModemError::Refused { command }),
             _ => return Err(ModemError::NoAnswer),

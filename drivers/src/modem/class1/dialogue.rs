@@ -33,6 +33,8 @@ pub(super) enum Reply {
     Busy,
     NoDialTone,
     NoAnswer,
+    /// `DELAYED` or `BLACKLISTED`: the modem's country limits how often a number is redialled.
+    Barred,
     Ring,
     /// `+FCERROR`: another carrier was heard than the one asked for.
     WrongCarrier,
@@ -55,6 +57,7 @@ impl Reply {
             // Distinctive ringing adds the number of the pattern.
             "RING" | "RING1" | "RING2" | "RING3" => Self::Ring,
             word if word.starts_with("CONNECT") => Self::Connect,
+            word if word.starts_with("DELAYED") || word.starts_with("BLACKLIST") => Self::Barred,
             _ => Self::Text(line),
         }
     }

@@ -33,6 +33,9 @@ pub enum ModemError {
     /// The number is busy.
     #[error("the number is busy")]
     Busy,
+    /// The modem holds back a number that it has dialled in vain too often.
+    #[error("the modem will not dial this number again so soon")]
+    Barred,
     /// There is no dial tone.
     #[error("there is no dial tone")]
     NoDialTone,
@@ -55,8 +58,6 @@ impl ModemError {
             Self::NoClass1 { .. } => "use a fax modem that lists 1 or 1.0 in reply to AT+FCLASS=?",
             Self::Refused { .. } => "look the command up in the modem's manual",
             Self::Deaf => "unplug the modem, or switch it off and on",
-            Self::NoDialTone => "check the telephone cable, and that the line is not in use",
-            Self::Underrun => "try another kind of flow control, or a higher baud rate",
             _ => return None,
         };
         Some(hint.into())

@@ -109,6 +109,8 @@ fn tells_the_outcomes_of_dialling_apart() {
     for (reply, message) in [
         ("BUSY", "the number is busy"),
         ("NO DIAL TONE", "there is no dial tone"),
+        ("DELAYED 00:01:30", "the modem will not dial this number again so soon"),
+        ("BLACKLISTED", "the modem will not dial this number again so soon"),
         ("NO CARRIER", "no fax machine answered"),
         ("", "no fax machine answered"),
     ] {
