@@ -20,7 +20,8 @@ use crate::{interrupt, terminal};
 Exits with 0 only if the far end confirmed every page, and with 75 if another try may succeed.
 
 Examples:
-  faxwright send '+49 (30) 123-456' letter.pdf --modem /dev/ttyACM0 --retries 3
+  faxwright send 555-0100 letter.pdf --modem /dev/ttyACM0 --retries 3
+  faxwright send '+49 (30) 123-456' letter.pdf --modem /dev/ttyACM0 --international-prefix 00
   faxwright send 555-0100 --scanner http://192.168.1.20:80/eSCL --modem /dev/ttyACM0")]
 pub struct Args {
     /// The number, as you would write it; a comma is a pause

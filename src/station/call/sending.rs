@@ -99,6 +99,17 @@ impl Transmission {
         };
     }
 
+    /// The options for the next call, in the light of those so far.
+    fn next_options(&self, wanted: &CallOptions) -> CallOptions {
+        let mut options = wanted.clone();
+        // A call that broke off after training may have been too much for the far end at one go.
+        options.short_bursts = self.report.speed.is_some();
+        if self.report.v17_failed {
+            options.max_speed = options.max_speed.min(FASTEST_WITHOUT_V17);
+        }
+        options
+    }
+
     fn add(&mut self, mut other: CallReport) {
         let total = &mut self.report;
         if other.speed.is_some() || total.speed.is_none() {
@@ -125,24 +136,21 @@ pub fn send(
     if fax.pages() == 0 {
         return transmission;
     }
-    let mut call = options.call.clone();
     for retries_left in (0..=options.retries).rev() {
+        let call = transmission.next_options(&options.call);
         match first_available(&options.modems, stop) {
             Ok(mut modem) => transmission.call(&mut modem, fax, number, &call, on_event),
             Err(error) => transmission.result = Err(error),
         }
         match &transmission.result {
-            Err(error) if error.is_worth_retrying() && retries_left > 0 && !stop.is_requested() => {
+            Err(error) if error.is_worth_retrying() && retries_left > 0 => {
                 on_event(SendEvent::Retrying(error));
             }
             _ => break,
         }
-        // A call that broke off after training may have been too much for the far end at one go.
-        call.short_bursts = transmission.report.speed.is_some();
-        if transmission.report.v17_failed {
-            call.max_speed = call.max_speed.min(FASTEST_WITHOUT_V17);
-        }
         if stop.wait(options.retry_wait) {
+            // Not the last call's error, which would invite a script to dial again.
+            transmission.result = Err(FaxError::Stopped);
             break;
         }
     }
@@ -163,4 +171,23 @@ fn first_available(modems: &[ModemOptions], stop: &Stop) -> Result<Modem, FaxErr
         }
     }
     Err(failure)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_redial_is_held_back_only_by_what_went_wrong_and_a_busy_number_changes_nothing() {
+        let mut transmission = Transmission::of(&Fax::new());
+        let mut after = |speed, v17_failed| {
+            transmission.add(CallReport { speed, v17_failed, ..CallReport::default() });
+            let next = transmission.next_options(&CallOptions::default());
+            (next.max_speed, next.short_bursts)
+        };
+        assert_eq!(after(None, false), (14_400, false));
+        assert_eq!(after(Some(14_400), false), (14_400, true));
+        assert_eq!(after(None, true), (9600, true));
+        assert_eq!(after(None, false), (9600, true));
+    }
 }

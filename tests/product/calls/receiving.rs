@@ -87,6 +87,20 @@ fn a_command_that_hangs_and_a_printer_that_is_missing_delay_no_call() {
 }
 
 #[test]
+fn no_print_overrides_the_printer_in_the_settings() {
+    let office = Office::new();
+    let _line = office.line(Script::default());
+    for (flags, tries_to_print) in [("--once", true), ("--once --no-print", false)] {
+        let mut receiver = office.receiver(flags);
+        receiver.env("FAXWRIGHT_PRINTER", "cups:office").env("CUPS_SERVER", office.path("none"));
+        let mut receiver = office.listen(&mut receiver);
+        office.send("--pages 1").succeeds();
+        receiver.ends_with(Some(0));
+        assert_eq!(receiver.messages().contains("was not printed"), tries_to_print);
+    }
+}
+
+#[test]
 fn several_modems_answer_at_once_and_one_may_come_go_and_come_back() {
     let office = Office::new();
     let _line = office.line(Script::default());

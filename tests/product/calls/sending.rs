@@ -4,7 +4,7 @@ use rustix::process::Signal;
 
 use super::exchange::{Fault, PAGE, Script};
 use super::office::{Office, Running, json};
-use crate::support::{Run, text};
+use crate::support::{Run, blotted_page, text, to_pbm};
 
 const BUSY: Fault = Fault::Result("BUSY");
 
@@ -23,6 +23,29 @@ fn dials_a_number_as_people_write_it_and_reports_the_transmission() {
     for fact in ["+49 (30) 123-456,,7", "+15550199", "3 of 3 confirmed", "14400 bit/s", "JBIG"] {
         assert!(report.contains(fact), "{report}");
     }
+}
+
+#[test]
+fn warns_of_a_plus_that_nothing_stands_for() {
+    let office = Office::new();
+    let warns = |arguments: &str| {
+        let mut send = office.faxwright(&format!("send --modem none {arguments} fax.pbm"));
+        send.messages(1).contains("ignores the + and dials 4930")
+    };
+    assert!(warns("+4930") && !warns("+4930 --international-prefix 00") && !warns("4930"));
+}
+
+#[test]
+fn an_empty_subaddress_or_password_is_none() {
+    let office = Office::new();
+    let _line = office.line(Script::default());
+    let _receiver = office.listen(&mut office.receiver(""));
+    let dcs = |flags: &str, trace: &str| {
+        office.send(&format!("--pages 1 --trace {trace} {flags}")).succeeds();
+        let trace = fs::read_to_string(office.path(trace)).unwrap();
+        trace.lines().find_map(|line| line.split_once("[FF, 13, 83")).unwrap().1.to_owned()
+    };
+    assert_eq!(dcs("--subaddress= --password=", "empty"), dcs("", "none"));
 }
 
 #[test]
@@ -74,6 +97,29 @@ fn a_retry_goes_on_from_the_first_unconfirmed_page() {
     assert_eq!([&first["status"], &rest["status"]], ["incomplete", "complete"]);
     assert!(office.pages_in(&first) == office.pages[..1]);
     assert!(office.pages_in(&rest) == office.pages[1..]);
+}
+
+#[test]
+fn a_redial_after_a_broken_call_begins_with_short_bursts() {
+    let office = Office::new();
+    let pages = [blotted_page(1728, 2000, 1)];
+    fs::write(office.path("fax.pbm"), to_pbm(&pages)).unwrap();
+    let line = office.line(Script::with(&[(PAGE, 1, Fault::HangUp)]));
+    let receiver = office.listen(&mut office.receiver(""));
+    let report = json(&office.send("--coding mh --retries 3 --retry-wait 1 --json").succeeds());
+
+    assert!(line.sender_said(PAGE).len() > 2 && report["frames_resent"] == 0, "{report}");
+    assert!(office.pages_in(&receiver.report(1)) == pages);
+}
+
+#[test]
+fn a_signal_in_the_pause_before_a_retry_is_no_invitation_to_try_again() {
+    let office = Office::new();
+    let _line = office.line(Script::with(&[("ATD", 1, BUSY)]));
+    let mut sender = Running::start(&mut office.send("--retries 1 --retry-wait 600"));
+    sender.await_message("trying again", 1);
+    sender.signal(Signal::TERM);
+    sender.ends_with(Some(1));
 }
 
 #[test]

@@ -54,10 +54,16 @@ impl ModemFlags {
     /// What to dial for `number`. Not left to clap, which would echo a bad one's control characters.
     pub fn dial_string(&self, number: &str) -> Result<DialString, Failure> {
         let number: DialString = number.parse().map_err(Failure::usage)?;
-        Ok(match &self.international_prefix {
-            Some(prefix) => number.with_international_prefix(prefix),
-            None => number,
-        })
+        if let Some(prefix) = &self.international_prefix {
+            return Ok(number.with_international_prefix(prefix));
+        }
+        if let Some(digits) = number.to_string().strip_prefix('+') {
+            terminal::warn(format_args!(
+                "an analogue modem ignores the + and dials {digits}, which may be someone else's \
+                 number: say what + stands for with --international-prefix"
+            ));
+        }
+        Ok(number)
     }
 
     pub fn options(&self, call: &CallFlags) -> Result<Vec<ModemOptions>, Failure> {
@@ -134,7 +140,9 @@ pub struct MailboxFlags {
 
 impl MailboxFlags {
     pub fn add_to(self, options: &mut CallOptions) {
-        (options.subaddress, options.password) = (self.subaddress, self.password);
+        // A script's unset variable must not make us demand that the far end has mailboxes.
+        let given = |text: Option<Ident>| text.filter(|text| !text.as_str().is_empty());
+        (options.subaddress, options.password) = (given(self.subaddress), given(self.password));
     }
 }
 
