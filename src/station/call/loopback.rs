@@ -8,7 +8,7 @@ use std::time::Duration;
 use faxwright_drivers::modem::class1::{Modem, Settings, Trace};
 use faxwright_drivers::modem::link::{SoftwarePort, software_pair};
 
-use super::{CallOptions, Fax, FaxError, SendEvent, Transmission, line, trace};
+use super::{CallError, CallOptions, Fax, FaxError, SendEvent, Transmission, line, trace};
 use crate::station::Stop;
 use crate::station::documents::{PageWriter, WriteError};
 use crate::t30::{PageSink, ReceivedPage};
@@ -31,6 +31,9 @@ pub fn loopback(
     stop: &Stop,
     on_event: &mut dyn FnMut(SendEvent),
 ) -> Result<Transmission, FaxError> {
+    if fax.pages() == 0 {
+        return Err(FaxError::NoPages);
+    }
     let trace = trace.map(|path| trace::open(path, PORT)).transpose()?;
     let number = "0".parse().expect("a digit is a number");
     let [near, far] = software_pair();
@@ -59,7 +62,10 @@ fn answer(port: SoftwarePort, writer: &mut PageWriter, stop: &Stop) -> Result<()
     let mut modem = open(port, None, stop)?;
     let mut tray = Tray { writer, failure: None };
     if let Ok(Some(_)) = modem.await_call(1, PATIENCE) {
-        line::answer(&mut modem, &CallOptions::default(), &mut tray, &mut |_| {});
+        let outcome = line::answer(&mut modem, &CallOptions::default(), &mut tray, &mut |_| {});
+        if let Err(cause @ CallError::Limit(_)) = outcome.result {
+            return Err(FaxError::Call { call: PORT.into(), cause });
+        }
     }
     tray.failure.map_or(Ok(()), |error| Err(error.into()))
 }

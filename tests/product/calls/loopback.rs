@@ -1,7 +1,9 @@
 use std::fs;
 
+use faxwright::{Page, Resolution};
+
 use super::office::{Office, json};
-use crate::support::{Run, project, read_pbm, text};
+use crate::support::{Run, project, read_pbm, text, to_pbm};
 
 #[test]
 fn pages_arrive_exact_in_every_coding_and_better_ones_take_less_time() {
@@ -51,4 +53,13 @@ fn a_trace_is_added_to_an_earlier_one_but_never_to_a_document() {
     assert!(message.contains("fax.pbm: the file exists and is not a trace"), "{message}");
     assert!(read_pbm(office.path("fax.pbm")) == office.pages);
     assert!(!office.path("lost.tif").exists());
+}
+
+#[test]
+fn names_the_receivers_limit_that_ended_the_call() {
+    let office = Office::new();
+    let scroll = Page::blank(1728, 33_000, Resolution::FINE).unwrap();
+    fs::write(office.path("scroll.pbm"), to_pbm(&[scroll])).unwrap();
+    let message = office.faxwright("loopback scroll.pbm -o got.tif").messages(1);
+    assert!(message.contains("32768 rows"), "{message}");
 }
