@@ -151,7 +151,7 @@ pub struct Report {
     /// How many frames error correction asked for again.
     pub frames_resent: u32,
     /// Whether V.17 was tried and given up, so that another call had better not begin with it.
-    pub v17_failed: bool,
+    pub(crate) v17_failed: bool,
     /// The time from the first fax signal to the last.
     pub duration: Duration,
 }

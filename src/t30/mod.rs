@@ -30,18 +30,3 @@ pub(crate) use receiver::{poll, receive};
 pub(crate) use sender::send;
 pub(crate) use signal::Signal;
 pub(crate) use speed::{Carrier, Family, Speed, Training};
-
-/// Feeds bytes from a caller to every parser here.
-#[cfg(test)]
-fn fuzz(bytes: &[u8]) {
-    let format = PageFormat { width: 1728, resolution: crate::Resolution::FINE };
-    if let Some(Signal::Dis(field) | Signal::Dcs(field)) = Signal::parse(bytes) {
-        capabilities::Offer(field).terms(&Settings::default(), format, Speed::SLOWEST);
-        let _ = capabilities::Terms::read(&field);
-    }
-    let mut block = block::Block::default();
-    block.take_burst(bytes);
-    block.expect(bytes.len() % 256 + 1);
-    block.missing();
-    block.cut_at_gap();
-}

@@ -87,7 +87,6 @@ impl FaxError {
         match self {
             Self::Modem { in_use, .. } => *in_use,
             Self::Call { cause, .. } => cause.is_worth_retrying(),
-
             _ => false,
         }
     }

@@ -26,12 +26,14 @@ mod loopback;
 mod modem;
 mod received;
 mod receiving;
-
 mod sending;
 mod trace;
 
 pub use faxwright_drivers::modem::FlowControl;
-pub use faxwright_drivers::modem::class1::{DialString, DialStringError, InitCommand};
+pub use faxwright_drivers::modem::class1::{
+    DialString, DialStringError, InitCommand, InitCommandError,
+};
+pub use faxwright_drivers::modem::link::{AttachedModem, modems};
 
 pub use crate::t30::{
     CallError, Event as CallEvent, Ident, IdentError, Report as CallReport, Settings as CallOptions,
@@ -39,8 +41,7 @@ pub use crate::t30::{
 pub use error::FaxError;
 pub use fax::Fax;
 pub use loopback::loopback;
-pub use modem::{AttachedModem, ModemOptions, ModemReport, modems, probe};
-pub use received::{ReceivedFax, Status};
+pub use modem::{ModemOptions, ModemReport, probe};
+pub use received::{FaxStatus, ReceivedFax};
 pub use receiving::{Calls, ReceiveEvent, ReceiveOptions, receive};
-
 pub use sending::{SendEvent, SendOptions, Transmission, send};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use faxwright_drivers::modem::FlowControl;
 use faxwright_drivers::modem::class1::{InitCommand, Modem, Settings};
-use faxwright_drivers::modem::link::{self, SerialPort, SerialSettings};
+use faxwright_drivers::modem::link::{SerialPort, SerialSettings};
 
 use super::{FaxError, trace};
 use crate::station::Stop;
@@ -45,22 +45,6 @@ impl ModemOptions {
         Modem::open(Box::new(port), &settings, stop.clone(), trace)
             .map_err(|cause| FaxError::modem(&self.port, cause))
     }
-}
-
-/// A serial port that may have a modem on it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct AttachedModem {
-    /// The port.
-    pub path: PathBuf,
-    /// The maker and model if the device gives them, or else the kind of port.
-    pub description: String,
-}
-
-/// Lists the serial ports of this machine, without opening any.
-pub fn modems() -> Vec<AttachedModem> {
-    let ports = link::attached().into_iter();
-    ports.map(|port| AttachedModem { path: port.path, description: port.description }).collect()
 }
 
 /// What a Class 1 modem says of itself.

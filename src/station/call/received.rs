@@ -34,7 +34,7 @@ pub struct ReceivedFax {
 
 /// How much of a fax there is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum FaxStatus {
     /// The sender said that it had no more pages, and each was confirmed.
     Complete,
     /// Some pages are stored, and more may have been meant to come.
@@ -43,7 +43,7 @@ pub enum Status {
     Failed,
 }
 
-impl fmt::Display for Status {
+impl fmt::Display for FaxStatus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Complete => "complete",
@@ -60,7 +60,6 @@ impl ReceivedFax {
             modem: modem.into(),
             caller_number: None,
             caller_name: None,
-
             file: None,
             pdf: None,
             pages: 0,
@@ -71,11 +70,11 @@ impl ReceivedFax {
     }
 
     /// How much of the fax there is.
-    pub fn status(&self) -> Status {
+    pub fn status(&self) -> FaxStatus {
         match (&self.file, &self.result) {
-            (None, _) => Status::Failed,
-            (Some(_), Err(_)) => Status::Incomplete,
-            (Some(_), Ok(())) => Status::Complete,
+            (None, _) => FaxStatus::Failed,
+            (Some(_), Err(_)) => FaxStatus::Incomplete,
+            (Some(_), Ok(())) => FaxStatus::Complete,
         }
     }
 }

@@ -5,9 +5,10 @@ use std::time::Duration;
 use super::far_end::{ECM_DIS, PLAIN_DCS, coded, poll_from, receive_from, send_to};
 use super::wire::Fault::*;
 use super::*;
-use crate::t30::capabilities::Bit;
+use crate::t30::block::Block;
+use crate::t30::capabilities::{Bit, Offer, Terms};
 use crate::t30::signal::After;
-use crate::t30::{CallError, FrameHeard, Signal, Training};
+use crate::t30::{CallError, FrameHeard, Signal, Speed, Training};
 
 #[test]
 fn both_ends_report_the_call() {
@@ -227,8 +228,18 @@ fn a_caller_who_only_trains_meets_a_limit() {
 #[test]
 fn no_frame_makes_a_parser_panic() {
     let mut random = fastrand::Rng::with_seed(1);
+    let format = PageFormat { width: 1728, resolution: Resolution::FINE };
     for code in (0..=u8::MAX).cycle().take(20_000) {
         let field: Vec<u8> = (0..random.usize(..40)).map(|_| random.u8(..)).collect();
-        crate::t30::fuzz(&[&[0xFF, 0x13, code], &field[..]].concat());
+        let bytes = [&[0xFF, 0x13, code], &field[..]].concat();
+        if let Some(Signal::Dis(field) | Signal::Dcs(field)) = Signal::parse(&bytes) {
+            Offer(field).terms(&Settings::default(), format, Speed::SLOWEST);
+            let _ = Terms::read(&field);
+        }
+        let mut block = Block::default();
+        block.take_burst(&bytes);
+        block.expect(bytes.len());
+        block.missing();
+        block.cut_at_gap();
     }
 }

@@ -91,7 +91,6 @@ END
 fn a_scan_that_cannot_be_sent_is_saved_and_its_path_printed() {
     let dir = tempfile::tempdir().unwrap();
     let script = r#"
-        
         "$RIGS/usb/escl-sim" "$LETTER" -- "$FAXWRIGHT" send 5550100 --modem unplugged \
             --scanner http://127.0.0.1:8090/eSCL --source feeder"#;
     let messages = inside(dir.path(), "unshare -n", script).messages(1);

@@ -18,6 +18,7 @@ const RING_GAP: Duration = Duration::from_secs(10);
 
 /// What the exchange says of a caller, in printable ASCII. A caller can choose it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CallerId {
     /// The telephone number.
     pub number: Option<String>,

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// A serial port that may have a modem on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Attached {
+#[non_exhaustive]
+pub struct AttachedModem {
     /// The port.
     pub path: PathBuf,
     /// The maker and model if the device gives them, or else the kind of port.
@@ -23,12 +24,12 @@ const KINDS: [(&str, &str); 7] = [
     ("ttyS", "serial port"),
 ];
 
-/// Lists the ports of this machine.
-pub fn attached() -> Vec<Attached> {
+/// Lists the serial ports of this machine, without opening any.
+pub fn modems() -> Vec<AttachedModem> {
     list(Path::new("/dev"), Path::new("/sys/class/tty"))
 }
 
-fn list(devices: &Path, sysfs: &Path) -> Vec<Attached> {
+fn list(devices: &Path, sysfs: &Path) -> Vec<AttachedModem> {
     let entries = fs::read_dir(devices).into_iter().flatten().flatten();
     let mut names: Vec<_> = entries.flat_map(|entry| entry.file_name().into_string()).collect();
     names.sort_by(|one, other| (one.len(), one).cmp(&(other.len(), other)));
@@ -39,7 +40,7 @@ fn list(devices: &Path, sysfs: &Path) -> Vec<Attached> {
             // Linux makes a row of ttyS names whether or not there is a chip behind them.
             if attribute(&facts, "type").as_deref() != Some("0") {
                 let description = usb_name(&facts).unwrap_or_else(|| kind.into());
-                ports.push(Attached { path: devices.join(name), description });
+                ports.push(AttachedModem { path: devices.join(name), description });
             }
         }
     }
@@ -89,7 +90,7 @@ mod tests {
         std::os::unix::fs::symlink(interface, root.join("tty/ttyACM0/device")).unwrap();
 
         let expected = [("dev/ttyACM0", "Conexant USB Modem"), ("dev/ttyS0", "serial port")]
-            .map(|(path, name)| Attached { path: root.join(path), description: name.into() });
+            .map(|(path, name)| AttachedModem { path: root.join(path), description: name.into() });
         assert_eq!(list(&root.join("dev"), &root.join("tty")), expected);
     }
 }

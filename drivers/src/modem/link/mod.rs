@@ -6,7 +6,7 @@ mod lock;
 mod serial;
 mod software;
 
-pub use attached::{Attached, attached};
+pub use attached::{AttachedModem, modems};
 pub use error::OpenError;
 pub use serial::{SerialPort, SerialSettings};
 pub use software::{SoftwareLine, SoftwarePort, software_pair};
