@@ -1,12 +1,15 @@
 //! Tells a dark area that is printed, such as a logo or a heading bar, from paper in shadow.
 //!
 //! A dark area is paper if it fades into bright paper, or if the print on it is darker still. The
-//! rest is a fill, and stays black.
+//! rest is a fill, and stays black. A pale area of that kind may be a letter of a large heading or
+//! an empty field of a form, so it keeps only its outline.
 
 /// The side of the squares that are judged, in pixels.
 const CELL: usize = 4;
 /// From this share of the page's white, in percent, an area is paper or a mere tint.
 const BRIGHT: i32 = 65;
+/// From this share a tint is not worth an outline.
+const FAINT: i32 = 84;
 /// Below this share, what looks like print on an area is noise.
 const DIMMEST_PRINTED: i32 = 20;
 /// Print has at most this share of its paper's brightness.
@@ -16,36 +19,34 @@ const GENTLE_STEP: i32 = 10;
 /// Fewer cells than this are a step on the steep edge of a shadow.
 const SMALLEST_FILL: usize = 6;
 
-/// For each cell, the grey below which a pixel belongs to a fill in or beside it.
+/// For each cell, the greys below which a pixel belongs to a dark or a pale fill in or beside it.
 pub(super) struct Fills {
     columns: usize,
-    black_below: Vec<u8>,
+    dark_below: Vec<u8>,
+    pale_below: Vec<u8>,
 }
 
 impl Fills {
     pub fn find(pixels: &[u8], paper: &[u8], width: usize, white: i32) -> Self {
         let (columns, rows) = (width.div_ceil(CELL), (pixels.len() / width).div_ceil(CELL));
-        let grid = Grid { pixels, paper, width, white, columns, rows };
-        let mut black_below = vec![0; columns * rows];
-        let mut seen = vec![false; columns * rows];
-        for start in 0..columns * rows {
-            if seen[start] || grid.is_bright(start) {
-                continue;
-            }
-            let area = grid.dark_area(start, &mut seen);
-            if !grid.is_fill(&area) {
-                continue;
-            }
-            for cell in area {
-                let limit = (grid.level(cell) * 9 / 8 + 4) as u8;
-                grid.around(cell).for_each(|near| black_below[near] = limit.max(black_below[near]));
-            }
+        let grid = |bright| Grid { pixels, paper, width, white, bright, columns, rows };
+        Self {
+            columns,
+            dark_below: grid(BRIGHT).fills(0, |level| level * 9 / 8 + 4),
+            pale_below: grid(FAINT).fills(BRIGHT, |level| level.midpoint(white)),
         }
-        Self { columns, black_below }
     }
 
-    pub fn black_below(&self, x: usize, y: usize) -> i32 {
-        self.black_below[y / CELL * self.columns + x / CELL].into()
+    pub fn dark_below(&self, x: usize, y: usize) -> i32 {
+        self.dark_below[self.cell(x, y)].into()
+    }
+
+    pub fn pale_below(&self, x: usize, y: usize) -> u8 {
+        self.pale_below[self.cell(x, y)]
+    }
+
+    fn cell(&self, x: usize, y: usize) -> usize {
+        y / CELL * self.columns + x / CELL
     }
 }
 
@@ -55,11 +56,37 @@ struct Grid<'a> {
     paper: &'a [u8],
     width: usize,
     white: i32,
+    /// From this share of the white, in percent, a cell is no part of an area.
+    bright: i32,
     columns: usize,
     rows: usize,
 }
 
 impl Grid<'_> {
+    /// For each cell, the highest `limit` of the fills' levels in and beside it. Areas that have
+    /// nowhere `darkest` percent of the white are passed over.
+    fn fills(&self, darkest: i32, limit: impl Fn(i32) -> i32) -> Vec<u8> {
+        let mut limits = vec![0; self.columns * self.rows];
+        let mut seen = vec![false; limits.len()];
+        for start in 0..limits.len() {
+            if seen[start]
+                || self.is_bright(start)
+                || self.level(start) * 100 < self.white * darkest
+            {
+                continue;
+            }
+            let area = self.dark_area(start, &mut seen);
+            if !self.is_fill(&area) {
+                continue;
+            }
+            for cell in area {
+                let limit = limit(self.level(cell)) as u8;
+                self.around(cell).for_each(|near| limits[near] = limit.max(limits[near]));
+            }
+        }
+        limits
+    }
+
     /// The dark cells that are joined to this one by gentle steps.
     fn dark_area(&self, start: usize, seen: &mut [bool]) -> Vec<usize> {
         let (mut area, mut done) = (vec![start], 0);
@@ -125,7 +152,7 @@ impl Grid<'_> {
     }
 
     fn is_bright(&self, cell: usize) -> bool {
-        self.level(cell) * 100 >= self.white * BRIGHT
+        self.level(cell) * 100 >= self.white * self.bright
     }
 
     fn are_alike(&self, cell: usize, other: usize) -> bool {

@@ -17,6 +17,8 @@ const STROKE_EDGE: i32 = 55;
 const RIPPLE: i32 = 28;
 /// A pixel this many percent darker than the paper on both its sides is a hairline.
 const HAIRLINE: i32 = 20;
+/// The thickness of a pale area's outline, in pixels.
+const OUTLINE: usize = 2;
 
 /// Packed rows in which all that is below `level` is black.
 pub(super) fn fixed(grey: &GreyPage, level: u8) -> Vec<u8> {
@@ -42,7 +44,9 @@ pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
     pack(grey, |x, y| {
         let at = y * width + x;
         let pixel = i32::from(pixels[at]);
-        if pixel < always_black.max(fills.black_below(x, y)) {
+        if pixel < always_black.max(fills.dark_below(x, y))
+            || is_outline(grey, x, y, fills.pale_below(x, y))
+        {
             return true;
         }
         let (paper, darkest) = (i32::from(paper[at]) - noise, i32::from(darkest[at]));
@@ -64,6 +68,17 @@ pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
             || is_hairline(1)
             || is_hairline(width)
     })
+}
+
+/// Whether the pixel is below `limit`, and at the edge of all that is.
+fn is_outline(grey: &GreyPage, x: usize, y: usize, limit: u8) -> bool {
+    let (width, height) = (grey.width as usize, grey.height as usize);
+    let is_below = |(x, y): (usize, usize)| grey.pixels[y * width + x] < limit;
+    is_below((x, y)) && {
+        let (left, right) = (x.saturating_sub(OUTLINE), (x + OUTLINE).min(width - 1));
+        let (top, bottom) = (y.saturating_sub(OUTLINE), (y + OUTLINE).min(height - 1));
+        ![(left, y), (right, y), (x, top), (x, bottom)].into_iter().all(is_below)
+    }
 }
 
 fn pack(grey: &GreyPage, is_black: impl Fn(usize, usize) -> bool) -> Vec<u8> {
@@ -146,6 +161,16 @@ mod tests {
             (_, true) => (190, false),
             _ => (255, false),
         });
+    }
+
+    #[test]
+    fn a_pale_shape_with_no_print_on_it_keeps_its_outline() {
+        for level in [170, 190, 210] {
+            assert_separates(|x, y| {
+                let is_inside = (43..197).contains(&x) && (64..177).contains(&y);
+                (if is_in_box(x, y) { level } else { 255 }, is_in_box(x, y) && !is_inside)
+            });
+        }
     }
 
     #[test]
