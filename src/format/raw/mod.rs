@@ -1,5 +1,6 @@
 //! Streams with no container: one page or several, in a coding that has to be worked out.
 
+mod evidence;
 mod search;
 mod wrapping;
 
@@ -24,7 +25,14 @@ pub(crate) struct Reader {
 impl Reader {
     pub fn open(data: Vec<u8>, hints: &Hints, remarks: &mut Remarks) -> Result<Self, FormatError> {
         let (kind, search, data) = if is_digifax(&data) {
-            ("Digifax", Search::run(&data, &wrapping::digifax_segments(&data), hints)?, data)
+            let segments = wrapping::digifax_segments(&data);
+            let search = Search::run(&data, &segments, hints)?;
+            // Each header announces a page, so what follows it is never mere junk.
+            if search.barren > 0 {
+                let (lost, all) = (search.barren, search.barren + search.pages.len());
+                remarks.losses.push(format!("{lost} of its {all} pages cannot be read"));
+            }
+            ("Digifax", search, data)
         } else {
             let capture = wrapping::unshield(&data).and_then(|(plain, segments)| {
                 Some((Search::run(&plain, &segments, hints).ok()?, plain))
@@ -67,7 +75,10 @@ impl Container for Reader {
             resolution_assumed: resolution.is_none(),
             ..Storage::coded(self.kind, options.coding, options.bit_order, consumed as u64)
         };
-        let (rows, resolution) = (page.height(), resolution.unwrap_or(resolution_by_height(&page)));
+        let resolution = resolution.unwrap_or(resolution_by_height(&page));
+        // JBIG states its height, so the page may go on far below the last row that was read.
+        let lost_end = damage.spans().last().filter(|span| span.end == page.height());
+        let rows = lost_end.map_or(page.height(), |span| span.start);
         let mut page =
             StoredPage::new(Raster::Bilevel(page.with_resolution(resolution)), damage, storage)?;
         let Remarks { losses, notes } = &mut page.remarks;

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::evidence::{Evidence, NOISE_BYTES, is_page};
 use super::wrapping::Segment;
 use crate::Resolution;
 use crate::codec::{
-    self, BitOrder, Coding, DecodeError, DecodeOptions, Decoded, Doubt, Ending, Eols, Hints,
+    self, BitOrder, Coding, DecodeError, DecodeOptions, Decoded, Doubt, Ending, Hints,
 };
 use crate::format::stored::bit_order_name;
 use crate::format::{Budget, FormatError};
@@ -25,7 +26,10 @@ pub(super) struct Search {
     hints: Hints,
     budget: Budget,
     misses: usize,
+    evidence: Evidence,
     pub pages: Vec<Place>,
+    /// The segments that hold no page.
+    pub barren: usize,
     /// Only decoding finds the end of a page. Most files hold one, so that work is kept.
     pub first: Option<Decoded>,
     /// Good rows less bad ones.
@@ -40,13 +44,24 @@ impl Search {
             hints: *hints,
             budget,
             misses: 0,
+            evidence: Evidence::default(),
             pages: Vec::new(),
+            barren: 0,
             first: None,
             merit: 0,
             notes: Vec::new(),
         };
-        segments.iter().try_for_each(|segment| search.segment(data, segment))?;
-        if search.pages.is_empty() { Err(FormatError::Unrecognised) } else { Ok(search) }
+        for segment in segments {
+            let before = search.pages.len();
+            search.segment(data, segment)?;
+            search.barren += usize::from(search.pages.len() == before);
+        }
+        // The user's word is proof enough, and so is a header.
+        let is_vouched_for = hints.coding.is_some()
+            || hints.width.is_some()
+            || segments.iter().any(|segment| segment.resolution.is_some());
+        let is_fax = !search.pages.is_empty() && (is_vouched_for || search.evidence.convinces());
+        if is_fax { Ok(search) } else { Err(FormatError::Unrecognised) }
     }
 
     fn segment(&mut self, data: &[u8], segment: &Segment) -> Result<(), FormatError> {
@@ -54,10 +69,17 @@ impl Search {
         // Nothing but ones is valid MMR for white rows, but far more likely an erased disk.
         let is_told = self.hints.coding.is_some();
         while is_told && self.pages.is_empty() || !is_padding(&data[start..end]) {
-            let Some((options, mut decoded)) = self.next_page(&data[start..end])? else {
+            let found = match self.mmr_page_after_zeros(&data[start..end]) {
+                Some((zeros, options, decoded)) => {
+                    start += zeros;
+                    Some((options, decoded))
+                }
+                None => self.next_page(&data[start..end])?,
+            };
+            let Some((options, mut decoded)) = found else {
                 self.misses += 1;
-                // A modem always delivers a few bytes of noise as the carrier drops.
-                if !self.pages.is_empty() && end - start >= 32 {
+                self.evidence.add_junk(end - start);
+                if !self.pages.is_empty() && end - start >= NOISE_BYTES {
                     let (bytes, page) = (end - start, self.pages.len());
                     self.notes.push(format!(
                         "ignored {bytes} bytes after page {page} that are no fax data"
@@ -75,14 +97,27 @@ impl Search {
             self.budget.admit(decoded.page.width(), height, 1)?;
             self.merit += i64::from(height) - 2 * i64::from(bad_rows);
             self.pages.push(Place { bytes: start..end, options, resolution: segment.resolution });
+            let page_start = start;
             start = end.min(start + decoded.consumed.max(1));
             if decoded.ending == Ending::Fault {
                 let rest = &data[start..end];
                 start += after_eofb(rest, &options).unwrap_or(rest.len());
             }
+            self.evidence.add_page(&options, &decoded, start - page_start);
             self.first.get_or_insert(decoded);
         }
         Ok(())
+    }
+
+    /// Pages may be padded to whole blocks. Fill is allowed before an EOL, but MMR would take it and
+    /// its first 1 for one.
+    fn mmr_page_after_zeros(&self, data: &[u8]) -> Option<(usize, DecodeOptions, Decoded)> {
+        let options = self.pages.last()?.options;
+        let zeros = data.iter().position(|&byte| byte != 0)?;
+        (zeros > 0 && options.coding == Coding::Mmr)
+            .then(|| codec::decode(&data[zeros..], &options).ok())?
+            .filter(|decoded| is_page(&options, decoded))
+            .map(|decoded| (zeros, options, decoded))
     }
 
     fn next_page(&mut self, data: &[u8]) -> Result<Option<(DecodeOptions, Decoded)>, FormatError> {
@@ -103,14 +138,16 @@ impl Search {
         }
         let Ok(detected) = codec::detect(data, &self.hints) else { return Ok(like_before) };
         let Some(decoded) = decode(&detected.options)? else { return Ok(like_before) };
-        if self.pages.is_empty() {
-            self.notes
-                .extend(detected.doubts.iter().map(|&doubt| unsure(doubt, &detected.options)));
-        } else if !is_page(&detected.options, &decoded)
+        let is_first = self.pages.is_empty();
+        if !is_first && !is_page(&detected.options, &decoded)
             || like_before.is_some() && !detected.doubts.is_empty()
         {
             return Ok(like_before);
         }
+        let which =
+            if is_first { String::new() } else { format!(" of page {}", self.pages.len() + 1) };
+        self.notes
+            .extend(detected.doubts.iter().map(|&doubt| unsure(doubt, &which, &detected.options)));
         Ok(Some((detected.options, decoded)))
     }
 }
@@ -136,19 +173,6 @@ fn is_padding(data: &[u8]) -> bool {
     data.iter().all(|&byte| byte == 0 || byte == 0xFF)
 }
 
-/// Whether what follows a page is another. Junk gives a few rows in any coding, but not these.
-fn is_page(options: &DecodeOptions, decoded: &Decoded) -> bool {
-    let is_closed = matches!(decoded.ending, Ending::EndMark | Ending::Height);
-    let is_long = match (options.coding, options.eols) {
-        (Coding::Jbig, _) => true,
-        (Coding::Mh | Coding::Mr, Eols::Present) => {
-            decoded.page.height() - decoded.damage.bad_rows() >= 8
-        }
-        _ => decoded.consumed >= 256 && !decoded.page.is_blank(),
-    };
-    is_long || is_closed && decoded.damage.is_empty()
-}
-
 /// Where the next MMR page starts, when a fault keeps the decoder from reaching this one's end.
 fn after_eofb(data: &[u8], options: &DecodeOptions) -> Option<usize> {
     const EOFB: u32 = 0x00_1001;
@@ -161,7 +185,7 @@ fn after_eofb(data: &[u8], options: &DecodeOptions) -> Option<usize> {
     data.iter().position(ends_it).filter(|_| options.coding == Coding::Mmr).map(|last| last + 1)
 }
 
-fn unsure(doubt: Doubt, options: &DecodeOptions) -> String {
+fn unsure(doubt: Doubt, of_page: &str, options: &DecodeOptions) -> String {
     let (what, guess, flag) = match doubt {
         Doubt::Coding => ("coding", options.coding.to_string(), "--coding"),
         Doubt::BitOrder => {
@@ -169,5 +193,5 @@ fn unsure(doubt: Doubt, options: &DecodeOptions) -> String {
         }
         Doubt::Width => ("width", format!("{} pixels", options.width), "--width"),
     };
-    format!("the {what} is unsure and was taken to be {guess}; {flag} sets it")
+    format!("the {what}{of_page} is unsure and was taken to be {guess}; {flag} sets it")
 }

@@ -54,6 +54,27 @@ fn takes_each_pages_resolution_from_its_digifax_header() {
 }
 
 #[test]
+fn a_digifax_header_with_no_page_under_it_is_a_loss() {
+    let pages = fax_pages(1);
+    let part = |data: &[u8]| [&b"\0PC Research, Inc\0"[..], &[1; 46], data].concat();
+    let file = [part(&noise(900, 1)), part(&stream(&pages[0], Coding::Mh))].concat();
+    let folder = Folder::with("in", file);
+    assert_eq!(folder.decode("in").0, pages);
+    assert_has(&folder.run("info --strict in").messages(1), "1 of its 2 pages cannot be read");
+}
+
+#[test]
+fn a_jbig_stream_that_breaks_off_names_the_last_row_that_was_read() {
+    let whole = stream(&blotted_page(1728, 1000, 1), Coding::Jbig);
+    let abort = [0xFF, 0x04];
+    for ending in [&abort[..], &[]] {
+        let (_, warnings) = decode([&whole[..whole.len() / 2], ending].concat());
+        let first_lost = warnings.split_once("rows ").unwrap().1.split_once("-1000").unwrap().0;
+        assert_has(&warnings, &format!(" row {}", first_lost.parse::<u32>().unwrap() - 1));
+    }
+}
+
+#[test]
 fn unshields_a_modem_capture_and_skips_the_modems_talk() {
     let pages: Vec<_> = (1..=2).map(|seed| blotted_page(1728, 200, seed)).collect();
     let shielded = |page| -> Vec<u8> {
@@ -121,6 +142,36 @@ fn refuses_random_bytes() {
             Folder::with("x.g3", noise(len, seed)).run("decode x.g3 -o x.pbm").messages(1);
         assert_has(&message, "cannot read x.g3: not a fax");
     }
+}
+
+#[test]
+fn refuses_files_of_other_kinds_whose_zeros_look_like_eols() {
+    let utf_32 = |text: &str| text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+    // Rows of three white pixels, amid many more that make no sense.
+    let table = (0..200).flat_map(|n| [0, 1, 0x80, 0, 1, n | 1, 255, 0, 1, 255, n | 1]).collect();
+    let rows_by_chance = stream(&Page::blank(1728, 3, Resolution::FINE).unwrap(), Coding::Mmr);
+    let files: [Vec<u8>; 3] = [
+        utf_32(&format!("\u{FEFF}{}", "  Dear Sir or Madam".repeat(20))),
+        [rows_by_chance, noise(400, 1)].concat(),
+        table,
+    ];
+    for file in files {
+        assert_has(&Folder::with("in", file).run("encode in -o x.tif").messages(1), "not a fax");
+    }
+}
+
+#[test]
+fn finds_mmr_pages_that_are_padded_to_whole_blocks() {
+    let pages = [fax_pages(2), vec![Page::blank(1728, 60, Resolution::FINE).unwrap()]].concat();
+    let padded = |page| [stream(page, Coding::Mmr), vec![0; 50]].concat();
+    assert_reads_as(pages.iter().flat_map(padded).collect::<Vec<_>>(), &pages);
+}
+
+#[test]
+fn a_doubt_about_a_later_page_is_reported_too() {
+    let blank = Page::blank(100, 9, Resolution::FINE).unwrap();
+    let file = [stream(&fax_pages(1)[0], Coding::Mh), stream(&blank, Coding::Mmr)].concat();
+    assert_has(&decode(file).1, "the width of page 2 is unsure");
 }
 
 #[test]
