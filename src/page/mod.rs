@@ -9,6 +9,6 @@ mod resolution;
 
 pub use bitmap::{Colour, Page, PageError};
 #[cfg(feature = "station")]
-pub(crate) use grey::{GreyPage, Raster};
+pub(crate) use grey::{GreyPage, Raster, luma};
 pub use orientation::Orientation;
 pub use resolution::Resolution;

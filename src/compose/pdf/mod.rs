@@ -3,6 +3,7 @@
 //! `hayro` draws what it can and passes over the rest in silence, as a viewer may. A fax with a part
 //! missing is worse than none, so each page is checked before it is drawn.
 
+mod annotations;
 mod rehearsal;
 mod structure;
 
@@ -19,10 +20,10 @@ use hayro::{RenderCache, RenderSettings};
 
 use super::error::abandon;
 use super::fit::Sheet;
-use super::picture::{check_room, luma};
+use super::picture::check_room;
 use super::prepare::{drawing_size, finish};
 use super::{ComposeError, ComposeOptions, ComposeWarning, Composed};
-use crate::page::GreyPage;
+use crate::page::{GreyPage, luma};
 
 /// The longest side of a page in inches. PDF itself allows 200, but programs that wrap a picture
 /// take each of its pixels for a point.
@@ -68,7 +69,7 @@ impl Pdf {
         structure::check_contents(page)?;
 
         let warnings = Warnings::default();
-        if structure::has_undrawn_field(page) {
+        if annotations::any_is_undrawn(page) {
             warnings.add(ComposeWarning::MissingAnnotation);
         }
         let page = finish(render(page, width, height, &warnings)?, placement, options)?;

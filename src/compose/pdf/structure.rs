@@ -7,9 +7,9 @@ use flate2::read::DeflateDecoder;
 use hayro::hayro_syntax::content::TypedIter;
 use hayro::hayro_syntax::content::ops::TypedInstruction;
 use hayro::hayro_syntax::object::dict::keys::{
-    ANNOTS, AP, CONTENTS, COUNT, FORM, HEIGHT, IMAGE, PAGES, PARENT, RESOURCES, SUBTYPE, V, WIDTH,
+    CONTENTS, COUNT, FORM, HEIGHT, IMAGE, PAGES, RESOURCES, SUBTYPE, WIDTH,
 };
-use hayro::hayro_syntax::object::{self, Array, Dict, Name, Object, Stream};
+use hayro::hayro_syntax::object::{Dict, Name, Object, Stream};
 use hayro::hayro_syntax::page::{Page, Resources};
 use hayro::hayro_syntax::{Filter, Pdf};
 
@@ -33,6 +33,18 @@ pub(super) fn check_ending(bytes: &[u8]) -> Result<(), ComposeError> {
 
 pub(super) fn check_document(pdf: &Pdf) -> Result<(), ComposeError> {
     let catalogue = pdf.xref().get::<Dict<'_>>(pdf.xref().root_id());
+    // The only page of such a file asks the reader to get another viewer.
+    if let Some(root) = &catalogue {
+        if root.get::<bool>(b"NeedsRendering") == Some(true) {
+            return Err(bad_pdf(
+                "it is an XFA form, which has no pages until a viewer lays it out",
+            ));
+        } else if root.get::<Dict<'_>>(b"Collection").is_some() {
+            return Err(bad_pdf(
+                "it is a portfolio, whose documents are attachments and not pages",
+            ));
+        }
+    }
     let listed = catalogue.and_then(|root| root.get::<Dict<'_>>(PAGES)?.get::<usize>(COUNT));
     let (listed, found) = (listed.unwrap_or(0), pdf.pages().len());
     if listed > MAX_PAGES as usize {
@@ -139,14 +151,4 @@ fn called_forms<'a>(
 
 fn has_subtype(stream: &Stream<'_>, subtype: &[u8]) -> bool {
     stream.dict().get::<Name<'_>>(SUBTYPE).as_deref() == Some(subtype)
-}
-
-/// Whether a form field has been filled in by a program that left drawing it to the viewer.
-pub(super) fn has_undrawn_field(page: &Page<'_>) -> bool {
-    let value = |field: &Dict<'_>| field.get::<object::String<'_>>(V).map(|text| text.len());
-    let annotations = page.raw().get::<Array<'_>>(ANNOTS);
-    annotations.iter().flat_map(Array::iter::<Dict<'_>>).any(|field| {
-        let length = value(&field).or_else(|| value(&field.get::<Dict<'_>>(PARENT)?));
-        length.is_some_and(|length| length > 0) && !field.contains_key(AP)
-    })
 }

@@ -8,13 +8,13 @@ use std::io::Cursor;
 
 use image::codecs::pnm::{PnmDecoder, SampleEncoding};
 use image::metadata::Orientation;
-use image::{ColorType, DynamicImage, GrayImage, ImageDecoder, ImageFormat, ImageReader, Limits};
+use image::{ColorType, GrayImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 
 use super::ComposeError;
 use super::error::guarded;
 use crate::Resolution;
 use crate::limits::MAX_PAGES;
-use crate::page::{GreyPage, Raster, limits};
+use crate::page::{GreyPage, Raster, limits, luma};
 
 /// The most that a picture may take once decoded. An A0 drawing at 600 dpi in colour takes 1.6 GiB.
 const MAX_DECODED_BYTES: u64 = 2 << 30;
@@ -75,8 +75,9 @@ pub(crate) fn decode_picture(bytes: &[u8]) -> Result<Raster, ComposeError> {
         let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
         let mut samples = vec![0; check_room(width, height, colour.bytes_per_pixel())?];
         decoder.read_image(&mut samples).map_err(bad_picture)?;
-        let pixels = to_grey(samples, colour);
-        Ok(Raster::Grey(upright(GreyPage { width, height, pixels, resolution }, orientation)?))
+        let picture = GrayImage::from_raw(width, height, to_grey(samples, colour));
+        let picture = picture.ok_or_else(|| bad_picture("pixels are missing"))?;
+        Ok(Raster::Grey(GreyPage::upright(picture, resolution, orientation)))
     })
 }
 
@@ -91,11 +92,6 @@ pub(super) fn check_room(width: u32, height: u32, pixel_bytes: u8) -> Result<usi
         return Err(ComposeError::TooLarge(what));
     }
     Ok(bytes as usize)
-}
-
-/// The brightness of a colour, by the weights of ITU-R BT.601.
-pub(super) fn luma(red: u8, green: u8, blue: u8) -> u8 {
-    ((77 * u32::from(red) + 150 * u32::from(green) + 29 * u32::from(blue) + 128) >> 8) as u8
 }
 
 fn bad_picture(cause: impl Display) -> ComposeError {
@@ -195,19 +191,4 @@ fn to_grey(mut samples: Vec<u8>, colour: ColorType) -> Vec<u8> {
     samples.truncate(count);
     samples.shrink_to_fit();
     samples
-}
-
-fn upright(grey: GreyPage, orientation: Orientation) -> Result<GreyPage, ComposeError> {
-    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
-    let picture = GrayImage::from_raw(grey.width, grey.height, grey.pixels);
-    let mut picture = DynamicImage::from(picture.ok_or_else(|| bad_picture("pixels are missing"))?);
-    picture.apply_orientation(orientation);
-    let resolution = match orientation {
-        Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH => {
-            grey.resolution.and_then(|stated| Resolution::new(stated.y(), stated.x()))
-        }
-        _ => grey.resolution,
-    };
-    let (width, height) = (picture.width(), picture.height());
-    Ok(GreyPage { width, height, pixels: picture.into_bytes(), resolution })
 }

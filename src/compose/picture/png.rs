@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use png::{BitDepth, ColorType, Decoder, Unit};
 
-use super::{bad_picture, luma, per_metre};
+use super::{bad_picture, per_metre};
 use crate::compose::{ComposeError, SQUARE};
+use crate::page::luma;
 use crate::{Page, Resolution};
 
 pub(super) fn resolution(bytes: &[u8]) -> Option<Resolution> {

@@ -11,6 +11,7 @@ use super::unpack::unpack;
 use crate::codec::Damage;
 use crate::format::FormatError;
 use crate::format::source::buffer;
+use crate::page::luma;
 
 /// A byte for each pixel makes the limit for black and white pages too generous.
 const MAX_PIXELS: u64 = 1 << 28;
@@ -105,11 +106,12 @@ impl Reducer {
                 8.. => pixel[index] >> (self.bits - 8),
                 _ => pixel[index] * 255 / max,
             };
+            let of_three = || u32::from(luma(level(0) as u8, level(1) as u8, level(2) as u8));
             let grey = match &self.model {
                 Model::Lightness => level(0),
                 Model::Darkness => 255 - level(0),
-                Model::Rgb => luma(level(0), level(1), level(2)),
-                Model::Cmyk => (255 - luma(level(0), level(1), level(2))) * (255 - level(3)) / 255,
+                Model::Rgb => of_three(),
+                Model::Cmyk => (255 - of_three()) * (255 - level(3)) / 255,
                 Model::Palette(greys) => greys[pixel[0] as usize].into(),
             };
             *out = match self.alpha {
@@ -121,19 +123,14 @@ impl Reducer {
     }
 }
 
-/// The weights of ITU-R BT.601, in 256ths.
-fn luma(red: u32, green: u32, blue: u32) -> u32 {
-    (77 * red + 150 * green + 29 * blue) >> 8
-}
-
 /// The grey of each of the colour map's entries.
 pub(super) fn palette(directory: &Directory, bits: u32) -> Option<Vec<u8>> {
     let entries = (bits <= 16).then(|| 1_usize << bits)?;
     let map = directory.numbers(tag::COLOR_MAP, 3 * entries);
     // Some writers fill the 16-bit entries with 8-bit values.
     let shift = if map.iter().all(|&value| value < 256) { 0 } else { 8 };
-    let level = |index: usize| (map[index] >> shift).min(255) as u32;
-    let grey = |entry| luma(level(entry), level(entries + entry), level(2 * entries + entry)) as u8;
+    let level = |index: usize| (map[index] >> shift).min(255) as u8;
+    let grey = |entry| luma(level(entry), level(entries + entry), level(2 * entries + entry));
     (map.len() == 3 * entries).then(|| (0..entries).map(grey).collect())
 }
 
@@ -164,6 +161,10 @@ pub(super) fn decode(
                     reducer.reduce(&row, layout.samples as usize, out);
                 });
             }
+        }
+        // The decoder takes CMYK to be stored as a negative, as it is in a JPEG file but not here.
+        _ if layout.samples == 4 && directory.number(tag::PHOTOMETRIC) == Some(5) => {
+            return Err(FormatError::Unsupported("CMYK JPEG in TIFF".into()));
         }
         Scheme::Jpeg if layout.planes == 1 => {
             let tables = directory.bytes(tag::JPEG_TABLES, MAX_JPEG_TABLES);

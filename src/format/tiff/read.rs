@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use image::{DynamicImage, GrayImage};
+use image::metadata::Orientation as Exif;
 
 use super::directory::{Directory, File};
 use super::layout::{Chunks, Layout, Scheme};
@@ -163,7 +163,8 @@ fn read_page(directory: &Directory) -> Result<StoredPage, FormatError> {
     } else {
         let (picture, damage) = grey::decode(directory, &layout, &chunks)?;
         let rows = picture.height();
-        (Raster::Grey(upright(picture, resolution, orientation)), damage, rows)
+        let turn = Exif::from_exif(orientation as u8).unwrap_or(Exif::NoTransforms);
+        (Raster::Grey(GreyPage::upright(picture, resolution, turn)), damage, rows)
     };
     let storage = Storage {
         compression: Some(layout.scheme.name()),
@@ -188,19 +189,6 @@ const ORIENTATIONS: [Orientation; 8] = {
     use Orientation::*;
     [Upright, Mirror, HalfTurn, Flip, Transpose, Clockwise, Transverse, Anticlockwise]
 };
-
-fn upright(picture: GrayImage, resolution: Option<Resolution>, orientation: u32) -> GreyPage {
-    let mut picture = DynamicImage::ImageLuma8(picture);
-    if let Some(orientation) = image::metadata::Orientation::from_exif(orientation as u8) {
-        picture.apply_orientation(orientation);
-    }
-    let resolution = match orientation {
-        5.. => resolution.and_then(|stored| Resolution::new(stored.y(), stored.x())),
-        _ => resolution,
-    };
-    let (width, height) = (picture.width(), picture.height());
-    GreyPage { width, height, pixels: picture.into_luma8().into_raw(), resolution }
-}
 
 fn upside_down(damage: &Damage, height: u32) -> Damage {
     let mut turned = Damage::default();

@@ -160,6 +160,34 @@ fn what_cannot_be_drawn_of_fonts_and_form_fields_is_reported() {
 }
 
 #[test]
+fn a_mark_with_no_appearance_or_a_field_with_an_empty_one_is_reported() {
+    let field = "/Subtype /Widget /FT /Tx /V (filled in) /AP << /N 5 0 R >>";
+    for (annotation, appearance, is_reported) in [
+        ("/Subtype /Ink /InkList [[1 1 9 9]]", "", true),
+        ("/Subtype /FreeText /Contents (Urgent)", "", true),
+        ("/Subtype /FreeText /Contents (Urgent) /F 2", "", false),
+        ("/Subtype /Link", "", false),
+        ("/Subtype /Widget /FT /Tx /V <FEFF>", "", false),
+        (field, "/Tx BMC EMC", true),
+        (field, "/Tx BMC BT (filled in) Tj ET EMC", false),
+    ] {
+        let form = stream("/Subtype /Form /BBox [0 0 90 20]", appearance.as_bytes());
+        let keys =
+            format!("/MediaBox [0 0 200 200] /Annots [<< {annotation} /Rect [0 0 90 20] >>]");
+        let (_, messages) = encode(&pdf(&keys, &[stream("", SQUARE), form]), "");
+        assert_eq!(messages.contains("annotation"), is_reported, "{annotation}: {messages}");
+    }
+}
+
+#[test]
+fn a_file_whose_page_only_stands_in_for_its_content_is_refused() {
+    let whole = String::from_utf8(drawing(LETTER, SQUARE)).unwrap();
+    for (key, cause) in [("/NeedsRendering true", "XFA"), ("/Collection << >>", "portfolio")] {
+        assert_refused(whole.replace("/Catalog", &format!("/Catalog {key}")).as_bytes(), cause);
+    }
+}
+
+#[test]
 fn claims_beyond_the_limits_are_refused() {
     assert_refused(&drawing("/MediaBox [0 0 9000000 9000000]", SQUARE), "too large");
     assert_refused(&drawing("/MediaBox [0 0 612 14400]", SQUARE), "inches long");
