@@ -4,6 +4,7 @@ use std::time::SystemTime;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use unicode_normalization::UnicodeNormalization;
 
 use super::ComposeWarning;
 use super::lettering::{Face, Pen, Style, missing_characters};
@@ -85,7 +86,13 @@ impl Header {
 /// The fields that are not empty, on one line.
 fn join<const N: usize>(fields: [&str; N]) -> String {
     let fields = fields.map(|field| field.trim().replace(char::is_whitespace, " "));
-    fields.into_iter().filter(|field| !field.is_empty()).collect::<Vec<_>>().join(GAP)
+    fields
+        .into_iter()
+        .filter(|field| !field.is_empty())
+        .collect::<Vec<_>>()
+        .join(GAP)
+        .nfc()
+        .collect()
 }
 
 #[cfg(test)]

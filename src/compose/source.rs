@@ -16,7 +16,14 @@ pub(crate) enum Kind {
     Picture,
     Pdf,
     Text,
+    /// One that people try to fax but that is not drawn, by its name.
+    Foreign(&'static str),
 }
+
+const OFFICE_SIGNATURES: [(&[u8], &str); 2] = [
+    (b"PK\x03\x04", "Office, OpenDocument and ZIP"),
+    (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", "Office"),
+];
 
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -24,13 +31,16 @@ impl fmt::Display for Kind {
             Self::Picture => "picture",
             Self::Pdf => "PDF",
             Self::Text => "text",
+            Self::Foreign(name) => name,
         })
     }
 }
 
 /// What a whole file holds, by its content.
 pub(crate) fn recognise(bytes: &[u8]) -> Option<Kind> {
-    if picture::is_picture(bytes) {
+    if let Some((_, name)) = OFFICE_SIGNATURES.iter().find(|(mark, _)| bytes.starts_with(mark)) {
+        Some(Kind::Foreign(name))
+    } else if picture::is_picture(bytes) {
         Some(Kind::Picture)
     } else if pdf::is_pdf(bytes) {
         Some(Kind::Pdf)
@@ -62,6 +72,7 @@ impl Source {
             Kind::Picture => Pictures::open(bytes).map(Content::Pictures),
             Kind::Pdf => Pdf::open(bytes).map(Content::Pdf),
             Kind::Text => Text::open(&bytes).map(Content::Text),
+            Kind::Foreign(name) => Err(ComposeError::Unsupported(name)),
         })?);
         match source.page_count() {
             0 => Err(ComposeError::Empty),

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+const HEAD_BYTES: usize = 2048;
+
 pub(super) struct Decoded<'a> {
     pub text: Cow<'a, str>,
     /// Whether it is in an 8-bit code page, which the file does not name.
@@ -15,27 +17,28 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Decoded<'_>> {
     let unicode = |text| Decoded { text, is_guessed: false };
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         // An MMR stream that starts with white rows starts like UTF-16, but has next to no ASCII.
-        let is_credible = |text: &Cow<'_, str>| encoding == UTF_8 || ascii_percent(text) >= 2;
-        return read_as(encoding, &bytes[mark..]).filter(is_credible).map(unicode);
+        let least_ascii = if encoding == UTF_8 { 0 } else { 2 };
+        return read_as(encoding, &bytes[mark..], least_ascii).map(unicode);
     }
-    if let Some(text) = read_as(UTF_8, bytes) {
+    if let Some(text) = read_as(UTF_8, bytes, 0) {
         return (!bytes.is_empty()).then(|| unicode(text));
     }
     // Any bytes at all decode in the encodings that remain, so most must be plain letters.
-    let mostly_ascii = |encoding| read_as(encoding, bytes).filter(|text| ascii_percent(text) >= 60);
+    let mostly_ascii = |encoding| read_as(encoding, bytes, 60);
     let utf_16 = mostly_ascii(UTF_16LE).or_else(|| mostly_ascii(UTF_16BE));
     utf_16
         .map(unicode)
         .or_else(|| Some(Decoded { text: mostly_ascii(WINDOWS_1252)?, is_guessed: true }))
 }
 
-/// The text, if it has next to no control characters. UTF-8 may have a stray byte here and there.
-fn read_as<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Option<Cow<'a, str>> {
-    let is_stray = |c: &char| (c.is_control() && !c.is_whitespace()) || *c == '\u{FFFF}';
-    // Most files that are not text show it at once, which saves decoding them whole.
-    let (start, _) = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(1024)]);
-    if bytes.len() > 1 << 20 && without_terminal_codes(start).chars().filter(is_stray).count() > 40
-    {
+/// The text, if it has next to no control characters and at least this many percent of ASCII.
+/// UTF-8 may have a stray byte here and there.
+fn read_as<'a>(
+    encoding: &'static Encoding,
+    bytes: &'a [u8],
+    least_ascii: usize,
+) -> Option<Cow<'a, str>> {
+    if bytes.get(..HEAD_BYTES).is_some_and(|head| is_far_from_text(encoding, head, least_ascii)) {
         return None;
     }
     let (text, has_errors) = encoding.decode_without_bom_handling(bytes);
@@ -45,7 +48,20 @@ fn read_as<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Option<Cow<'a, s
     // Accents in a code page are nearly all errors as UTF-8.
     let is_other_encoding =
         has_errors && (encoding != UTF_8 || count(&|c| !c.is_ascii()) < errors * 3);
-    (!is_other_encoding && (count(&is_stray) + errors) * 100 <= text.len()).then_some(text)
+    let is_clean = (count(&is_stray) + errors) * 100 <= text.len();
+    (!is_other_encoding && is_clean && ascii_percent(&text) >= least_ascii).then_some(text)
+}
+
+/// Every raw fax stream is asked whether it is text, and decoding it whole in four encodings would
+/// take longer than reading its page. A head may be odder than the rest, so this asks far less.
+fn is_far_from_text(encoding: &'static Encoding, head: &[u8], least_ascii: usize) -> bool {
+    let text = without_terminal_codes(encoding.decode_without_bom_handling(head).0);
+    let odd = text.chars().filter(|c| is_stray(c) || *c == char::REPLACEMENT_CHARACTER).count();
+    odd * 25 > head.len() || ascii_percent(&text) < least_ascii / 3
+}
+
+fn is_stray(character: &char) -> bool {
+    (character.is_control() && !character.is_whitespace()) || *character == '\u{FFFF}'
 }
 
 /// Drops the colour codes of a saved terminal session, and DOS's Ctrl-Z at the end.
@@ -88,6 +104,16 @@ mod tests {
             let file = [letter.as_bytes(), &[stray]].concat();
             assert_eq!(decode(&file).unwrap().text, format!("{letter}{read}"));
         }
+    }
+
+    #[test]
+    fn the_head_of_a_stream_rules_out_each_encoding_and_that_of_a_text_does_not() {
+        let head = &include_bytes!("../../../samples/letter.g3")[..HEAD_BYTES];
+        for (encoding, ascii) in [(UTF_8, 0), (UTF_16LE, 60), (UTF_16BE, 60), (WINDOWS_1252, 60)] {
+            assert!(is_far_from_text(encoding, head, ascii), "{}", encoding.name());
+        }
+        let cut_in_a_character = "東".repeat(HEAD_BYTES);
+        assert_eq!(decode(cut_in_a_character.as_bytes()).unwrap().text, cut_in_a_character);
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Breaks text into lines.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::compose::lettering::Style;
 
 const TAB_COLUMNS: usize = 8;
@@ -38,9 +40,10 @@ pub(in crate::compose) fn first_beyond(text: &str, style: Style, width: f32) -> 
 }
 
 /// Turns tabs into spaces up to the next stop, and other kinds of space into plain or unbreakable.
+/// An accent is joined to its letter where it can be: on its own it would sit too low for a capital.
 fn expand_spaces(line: &str, style: Style) -> String {
     let (mut expanded, mut column) = (String::with_capacity(line.len()), 0);
-    for character in line.chars() {
+    for character in line.nfc() {
         let (character, count) = match character {
             '\t' => (' ', TAB_COLUMNS - column % TAB_COLUMNS),
             '\u{A0}' | '\u{202F}' => ('\u{A0}', 1),
@@ -81,6 +84,6 @@ mod tests {
 
     #[test]
     fn tabs_stop_every_eight_columns_and_an_accent_takes_none() {
-        assert_eq!(in_ten_columns("e\u{301}\tx"), ["e\u{301}       x"]);
+        assert_eq!(in_ten_columns("q\u{301}\tx"), ["q\u{301}       x"]);
     }
 }

@@ -20,11 +20,12 @@ const LEFT: f32 = 64.0;
 const FIRST_BASELINE: f32 = 54.0;
 
 /// Formats that are written in text, but whose source nobody means to fax.
-const MARKUP: [(&str, &str); 5] = [
+const MARKUP: [(&str, &str); 6] = [
     ("%!ps", "PostScript"),
     ("{\\rtf", "RTF"),
     ("<!doctype html", "HTML"),
     ("<html", "HTML"),
+    ("<!doctype svg", "SVG"),
     ("<svg", "SVG"),
 ];
 
@@ -49,10 +50,7 @@ impl Text {
             return Err(ComposeError::TooLarge(format!("a text of over {} MiB", MAX_BYTES >> 20)));
         }
         let decoded = encoding::decode(bytes).ok_or(ComposeError::Unsupported("binary"))?;
-        let start: String = decoded.text.trim_start().chars().take(16).collect();
-        if let Some((_, name)) =
-            MARKUP.iter().find(|(mark, _)| start.to_lowercase().starts_with(mark))
-        {
+        if let Some(name) = markup(&decoded.text) {
             return Err(ComposeError::Unsupported(name));
         }
 
@@ -96,6 +94,20 @@ impl Text {
             warnings: guess.into_iter().chain(missing_characters([text])).collect(),
         })
     }
+}
+
+/// The format's name, if the text is in one of [`MARKUP`].
+fn markup(text: &str) -> Option<&'static str> {
+    // Drivers for Windows put Ctrl-D before PostScript.
+    let mut rest = text.trim_start_matches('\x04').trim_start();
+    while let Some((_, after)) = [("<?xml", "?>"), ("<!--", "-->")]
+        .iter()
+        .find_map(|(opening, closing)| rest.strip_prefix(opening)?.split_once(closing))
+    {
+        rest = after.trim_start();
+    }
+    let opens = |mark: &str| rest.get(..mark.len()).is_some_and(|s| s.eq_ignore_ascii_case(mark));
+    MARKUP.iter().find(|(mark, _)| opens(mark)).map(|&(_, name)| name)
 }
 
 /// A page with nothing on it is not worth the time on the line.

@@ -15,6 +15,7 @@ fn every_encoding_and_line_ending_gives_the_same_page() {
         marked.clone().into_bytes(),
         LETTER.replace('\n', "\r\n").into_bytes(),
         LETTER.replace('\n', "\r").into_bytes(),
+        LETTER.replace('é', "e\u{301}").replace('ü', "u\u{308}").into_bytes(),
         LETTER.replace('\t', "        ").trim_end().into(),
         format!("{LETTER}\n\n\x0C\x1A").into_bytes(),
         utf_16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
@@ -67,7 +68,9 @@ fn a_letter_may_begin_like_a_picture_or_mention_a_pdf() {
 #[test]
 fn refuses_what_nobody_means_to_fax_as_text() {
     assert_refused(b" \n\x0C\n", "nothing in it");
+    assert_refused(b"PK\x03\x04\x14\0\0\x08\x08\0word/document.xml", "Office");
     assert_refused(b"%!PS-Adobe-3.0\nshowpage\n", "PostScript");
     assert_refused(b"<!DOCTYPE html><p>Hello", "HTML");
+    assert_refused(b"<?xml version='1.0'?>\n<!-- A logo -->\n<svg/>", "SVG");
     assert_refused("x\x0C".repeat(70_000).as_bytes(), "limit of 65535");
 }
