@@ -20,7 +20,7 @@ const EXAMPLES: &str = "Examples:
 
 /// Shows how well the pages compress, how long they take to send, and why
 ///
-/// Black and white pages are analysed as they are stored. With --resolution, --mode or
+/// Pages are analysed at their own size. With --resolution, --mode photo or
 /// --threshold they are first fitted as send would fit them.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

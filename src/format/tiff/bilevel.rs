@@ -1,10 +1,14 @@
 //! Black and white pages, in any compression.
 
+use std::iter;
+
 use super::directory::Directory;
 use super::layout::{Chunk, Chunks, Layout, Scheme};
 use super::unpack::unpack;
 use super::{grey, tag};
-use crate::codec::{self, BitOrder, Coding, Damage, DecodeError, DecodeOptions};
+use crate::codec::{
+    self, Alignment, BitOrder, Coding, Damage, DecodeError, DecodeOptions, Eols, Hints,
+};
 use crate::format::source::buffer;
 use crate::format::stored::{add_damage, bit_order_name};
 use crate::format::{FormatError, Remarks};
@@ -36,7 +40,10 @@ pub(super) fn decode(
         && let Some((corrected, better)) = try_other_codings(layout, &chunks)
     {
         let (coding, order) = (corrected.scheme.name(), bit_order_name(corrected.bit_order));
-        remarks.notes.push(format!("read as {coding}, {order}, although its tags say otherwise"));
+        let width = corrected.width;
+        remarks.notes.push(format!(
+            "read as {coding}, {order}, {width} pixels wide, although its tags say otherwise"
+        ));
         (*layout, rows) = (corrected, Ok(better));
     }
     let (page, damage) = rows?;
@@ -47,21 +54,50 @@ fn is_sound((page, damage): &Rows, percent: u32) -> bool {
     (page.height() - damage.bad_rows()) * 100 >= page.height() * percent
 }
 
-/// Writers forget the two-dimensional flag and the fill order more than anything else.
+/// Writers forget the two-dimensional flag and the fill order more than anything else. Data
+/// that was taken out of a PDF may have its rows aligned, which TIFF has no tag for.
 fn try_other_codings(layout: &Layout, chunks: &Chunks) -> Option<(Layout, Rows)> {
     let (width, height) = layout.decoded_size();
     let too_large = u64::from(width.max(1024)) * u64::from(height) > MAX_PIXELS_RETRIED;
     if too_large || layout.height.is_none() || !matches!(layout.scheme, Scheme::Fax { .. }) {
         return None;
     }
-    let schemes = [Coding::Mh, Coding::Mr, Coding::Mmr].map(Scheme::fax);
+    let aligned_mmr =
+        Scheme::Fax { coding: Coding::Mmr, eols: Eols::Absent, alignment: Alignment::Byte };
+    let schemes =
+        [Coding::Mh, Coding::Mr, Coding::Mmr].map(Scheme::fax).into_iter().chain([aligned_mmr]);
     let orders = [BitOrder::MsbFirst, BitOrder::LsbFirst];
-    let pairs = schemes.into_iter().flat_map(|scheme| orders.map(|order| (scheme, order)));
-    pairs.filter(|&pair| pair != (layout.scheme, layout.bit_order)).find_map(|pair| {
+    let pairs = schemes.flat_map(|scheme| orders.map(|order| (scheme, order)));
+    let recoded = pairs.filter(|&pair| pair != (layout.scheme, layout.bit_order)).map(|pair| {
         let mut other = layout.clone();
         (other.scheme, other.bit_order) = pair;
-        let rows = assemble(&other, chunks).ok();
-        rows.filter(|rows| is_sound(rows, 90) && !rows.0.is_blank()).map(|rows| (other, rows))
+        other
+    });
+    recoded.chain(iter::once_with(|| at_its_own_width(layout, chunks)).flatten()).find_map(
+        |other| {
+            let rows = assemble(&other, chunks).ok();
+            rows.filter(|rows| is_sound(rows, 90) && !rows.0.is_blank()).map(|rows| (other, rows))
+        },
+    )
+}
+
+/// MH and MR rows state their width, and none can be read at another.
+fn at_its_own_width(layout: &Layout, chunks: &Chunks) -> Option<Layout> {
+    /// Less is not worth the time that detection takes.
+    const LEAST_BYTES: usize = 256;
+    let Scheme::Fax { coding: coding @ (Coding::Mh | Coding::Mr), .. } = layout.scheme else {
+        return None;
+    };
+    let data = Some(chunks.get(0)).filter(|data| data.len() >= LEAST_BYTES)?;
+    let hints =
+        Hints { coding: Some(coding), bit_order: Some(layout.bit_order), ..Hints::default() };
+    let width = codec::detect(data, &hints).ok()?.options.width;
+    // The work that the page may take was allowed for at about its stated width.
+    let is_near = width != layout.width && width <= 2 * layout.width;
+    (is_near && layout.chunk_width == layout.width).then(|| {
+        let mut other = layout.clone();
+        (other.width, other.chunk_width) = (width, width);
+        other
     })
 }
 

@@ -77,7 +77,9 @@ impl File {
         let next = bytes.get(table_len..table_len + word).map(|link| self.order.number(link));
         let directory = Directory { file: self, entries, offset, end, next };
         let has_data = [tag::STRIP_OFFSETS, tag::TILE_OFFSETS, tag::JPEG_INTERCHANGE_FORMAT];
-        Ok(has_data.iter().any(|&tag| directory.has(tag)).then_some(directory))
+        // A page that has lost its data may still lead on to others.
+        let leads_on = directory.has(tag::IMAGE_WIDTH) && next.is_some_and(|link| link != 0);
+        Ok((leads_on || has_data.iter().any(|&tag| directory.has(tag))).then_some(directory))
     }
 
     fn entry(&self, bytes: &[u8]) -> Option<Entry> {

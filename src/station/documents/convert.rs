@@ -60,7 +60,8 @@ pub struct Conversion {
     /// How the inputs are read.
     pub read: ReadOptions,
     /// With `None` the pages stay as they are stored, and unless reading is strict, one that is
-    /// unreadable is left out with a warning. A fax to be sent never goes without a page.
+    /// unreadable is left out with a warning if its file has a readable one. A fax to be sent never
+    /// goes without a page.
     pub faxing: Option<Faxing>,
     /// How the output is written.
     pub write: WriteOptions,
@@ -196,15 +197,17 @@ impl Conversion {
         mut progress: impl FnMut(Progress) + Send,
     ) -> Result<PageWriter, ConvertError> {
         let covers = self.write_cover(&mut writer, pages.len())?;
-        let (total, mut done, mut first_failure, mut any_read) =
-            (covers + pages.len(), covers, None, false);
+        let (total, mut done) = (covers + pages.len(), covers);
+        // Of the input whose pages are being delivered.
+        let (mut first_failure, mut any_read) = (None, false);
         let may_skip = self.faxing.is_none() && !self.read.strict;
         let numbered = (covers + 1..).zip(iter::from_fn(|| pages.next_pending()));
         let work = |(number, pending): (usize, Pending)| {
-            let file_warnings = pending.file_warnings();
-            self.finish_page(pending, target, number, total).map_err(|error| (error, file_warnings))
+            let (file_warnings, is_last) = (pending.file_warnings(), pending.is_last);
+            let page = self.finish_page(pending, target, number, total);
+            (page.map_err(|error| (error, file_warnings)), is_last)
         };
-        in_order(numbered, threads, work, |page| {
+        in_order(numbered, threads, work, |(page, is_last)| {
             done += 1;
             let (damaged_rows, warnings) = match page {
                 Ok(Finished { coded, damaged_rows, warnings }) => {
@@ -212,17 +215,25 @@ impl Conversion {
                     any_read = true;
                     (damaged_rows, warnings)
                 }
-                Err((error, mut warnings)) if may_skip && total > 1 && is_fault_of_page(&error) => {
+                Err((error, _)) if !(may_skip && is_fault_of_page(&error)) => {
+                    return Err(ConvertError::Read(error));
+                }
+                Err((error, _)) if is_last && !any_read => {
+                    return Err(first_failure.take().unwrap_or(error).into());
+                }
+                Err((error, mut warnings)) => {
                     warnings.push(format!("{error}; the page is left out"));
                     first_failure.get_or_insert(error);
                     (0, warnings)
                 }
-                Err((error, _)) => return Err(ConvertError::Read(error)),
             };
+            if is_last {
+                (first_failure, any_read) = (None, false);
+            }
             progress(Progress { done, total, damaged_rows, warnings });
             Ok(())
         })?;
-        first_failure.filter(|_| !any_read).map_or(Ok(writer), |error| Err(error.into()))
+        Ok(writer)
     }
 
     /// Returns how many pages it took.

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::{input_name, is_standard};
 use super::{
-    ComposeError, ComposeOptions, FormatError, PageSelection, ReadError, Reception, Storage,
+    ComposeError, ComposeOptions, ComposeWarning, FormatError, PageSelection, ReadError, Reception,
+    Storage,
 };
 use crate::codec::{Alignment, BitOrder, Coding, Damage, Hints};
 use crate::compose::{self, Kind, guarded};
@@ -130,12 +131,16 @@ impl Document {
                 if storage.resolution_assumed {
                     raster = labelled(raster, options, fax);
                 }
-                let warnings = place.warnings(remarks, options)?;
+                let mut warnings = place.warnings(remarks, options)?;
+                let was_grey = matches!(raster, Raster::Grey(_));
                 let page = match fax {
                     Some(fax) => compose::prepare(raster, fax),
                     None => compose::to_bilevel(raster, &as_it_is),
                 };
                 let page = page.map_err(|cause| place.unfit(cause))?;
+                if was_grey && page.is_blank() {
+                    warnings.push(format!("{origin}: {}", ComposeWarning::Blank));
+                }
                 Ok(InputPage { page, origin, damage, warnings, storage, reception })
             }
             Content::Other(source, kind) => {

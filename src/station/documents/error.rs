@@ -35,6 +35,7 @@ fn output_name(path: &Path) -> impl fmt::Display {
 pub enum ReadError {
     /// The file is missing, broken, beyond the limits or of no known kind.
     #[error("cannot read {}: {cause}", input_name(path, *page))]
+    #[non_exhaustive]
     Format {
         /// The input.
         path: PathBuf,
@@ -45,6 +46,7 @@ pub enum ReadError {
     },
     /// No fax page can be made of it.
     #[error("cannot read {}: {cause}", input_name(path, *page))]
+    #[non_exhaustive]
     Compose {
         /// The input.
         path: PathBuf,
@@ -55,6 +57,7 @@ pub enum ReadError {
     },
     /// Some of it is lost, and reading is strict.
     #[error("{}: {loss}", input_name(path, *page))]
+    #[non_exhaustive]
     Damaged {
         /// The input.
         path: PathBuf,
@@ -68,6 +71,7 @@ pub enum ReadError {
     Text(PathBuf),
     /// A page was asked for that lies beyond the last.
     #[error("there is no page {page} in {inputs}: the last is page {last}")]
+    #[non_exhaustive]
     NoSuchPage {
         /// The page asked for.
         page: u32,
@@ -101,6 +105,7 @@ impl ReadError {
 pub enum WriteError {
     /// The system refused.
     #[error("cannot write {}: {}", output_name(path), describe(cause))]
+    #[non_exhaustive]
     Io {
         /// The output.
         path: PathBuf,
@@ -112,6 +117,7 @@ pub enum WriteError {
     UnknownFormat(PathBuf),
     /// The format cannot hold the coding that was asked for.
     #[error("a .{} file cannot be written in {coding}", format.extension())]
+    #[non_exhaustive]
     WrongCoding {
         /// The format.
         format: Format,

@@ -101,6 +101,7 @@ impl Pages {
             document: input.reopened(&self.settings.read),
             index,
             is_first: !std::mem::replace(&mut input.is_started, true),
+            is_last: input.chosen.is_empty(),
             settings: Arc::clone(&self.settings),
         })
     }
@@ -127,6 +128,8 @@ pub(super) struct Pending {
     document: Result<Arc<Document>, ReadError>,
     index: usize,
     is_first: bool,
+    /// Whether no later page of its input is chosen.
+    pub is_last: bool,
     settings: Arc<Settings>,
 }
 

@@ -30,7 +30,7 @@ pub enum Format {
 
 impl Format {
     /// The format that a name's extension stands for, in any letter case.
-    pub fn from_path(path: &Path) -> Option<Self> {
+    fn from_path(path: &Path) -> Option<Self> {
         Some(match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "tif" | "tiff" => Self::Tiff,
             "pdf" => Self::Pdf,
@@ -44,7 +44,7 @@ impl Format {
     }
 
     /// Its usual extension, without the dot.
-    pub fn extension(self) -> &'static str {
+    pub(super) fn extension(self) -> &'static str {
         match self {
             Self::Tiff => "tif",
             Self::Pdf => "pdf",

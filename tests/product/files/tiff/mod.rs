@@ -122,15 +122,36 @@ fn does_without_any_tag_that_can_be_worked_out() {
 #[test]
 fn reads_a_page_whose_tags_misstate_its_coding_and_says_so() {
     let page = fax_pages(1).remove(0);
+    let mut aligned = EncodeOptions::new(Coding::Mmr);
+    aligned.alignment = Alignment::Byte;
     for (compression, data, truth) in [
         (3, reversed(&stream(&page, Coding::Mr)), "LSB first"),
         (3, stream(&page, Coding::Mmr), "MMR, MSB first"),
         (4, reversed(&stream(&page, Coding::Mmr)), "MMR, LSB first"),
+        (4, codec::encode(&page, &aligned), "MMR, MSB first"),
     ] {
         let (pages, warnings) = decode(Image::new(&page, compression, vec![data]).file());
         assert_eq!(pages, std::slice::from_ref(&page));
         assert_has(&warnings, truth);
     }
+}
+
+#[test]
+fn reads_rows_at_their_own_width_when_the_tag_misstates_it() {
+    let page = fax_pages(1).remove(0);
+    for stated in [1700, 1734] {
+        let image = Image::new(&page, 3, vec![stream(&page, Coding::Mh)]).with(WIDTH, &[stated]);
+        let (pages, warnings) = decode(image.file());
+        assert_eq!(pages, std::slice::from_ref(&page));
+        assert_has(&warnings, "1728 pixels wide");
+    }
+}
+
+#[test]
+fn cmyk_jpeg_is_refused_and_not_shown_as_a_negative() {
+    let image = Image::new(&page(), 7, vec![vec![0xFF, 0xD8]]).with(PHOTOMETRIC, &[5]);
+    let folder = Folder::with("in", image.with(BITS, &[8]).with(SAMPLES, &[4]).file());
+    assert_has(&folder.run("info in").messages(1), "CMYK JPEG");
 }
 
 #[test]
@@ -243,6 +264,34 @@ fn an_unreadable_page_is_left_out_of_a_rescue_but_stops_a_fax() {
         "in, page 1: TIFF compression 50000 is not supported; the page is left out",
     );
     assert_has(&folder.run("encode in -o out.tif").messages(1), "in, page 1");
+}
+
+#[test]
+fn a_file_with_no_readable_page_fails_even_among_good_ones() {
+    let good = Image::mmr(&fax_pages(1)[0]);
+    let folder = Folder::with("bad", good.clone().with(COMPRESSION, &[50000]).file());
+    folder.put("good", good.file());
+    for inputs in ["good bad", "bad good"] {
+        let message = folder.run(&format!("decode {inputs} -o out.pdf")).messages(1);
+        assert_has(&message, "error: cannot read bad, page 1");
+    }
+    assert_eq!(folder.names("."), ["bad", "good"]);
+}
+
+#[test]
+fn a_directory_without_data_does_not_hide_the_pages_after_it() {
+    let pages = fax_pages(2);
+    let [first, last] = [0, 1].map(|index| Image::mmr(&pages[index]));
+    let empty = Image::new(&pages[0], 4, Vec::new());
+    let (found, warnings) = decode(file(&[first, empty, last], Endian::Little));
+    assert_eq!(found, pages);
+    assert_has(&warnings, "page 2: its data is missing");
+}
+
+#[test]
+fn a_grey_page_that_comes_out_blank_is_reported() {
+    let image = Image::new(&page(), 1, vec![vec![240; 203 * 40]]);
+    assert_has(&decode(image.with(PHOTOMETRIC, &[1]).with(BITS, &[8]).file()).1, "blank");
 }
 
 #[test]
