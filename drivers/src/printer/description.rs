@@ -165,11 +165,28 @@ impl Description {
     /// Its margins on paper of this width and length, in hundredths of a millimetre.
     pub fn margins(&self, size: (u32, u32)) -> Margins {
         // Paper never feeds quite straight, so even a borderless printer gets a margin.
-        const LEAST: Margins = Margins::all(300);
+        let least = match self.format.language {
+            Language::Pcl => Margins::USUAL,
+            _ => Margins::all(300),
+        };
         let is_near =
             |other: (u32, u32)| other.0.abs_diff(size.0).max(other.1.abs_diff(size.1)) < 100;
         let stated = self.margins_by_size.iter().filter(|(other, _)| is_near(*other));
         let widest = stated.map(|&(_, margins)| margins).reduce(Margins::widest);
-        widest.unwrap_or(self.other_margins).widest(LEAST)
+        widest.unwrap_or(self.other_margins).widest(least)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pcl_keeps_its_quarter_inch_on_a_printer_that_states_less() {
+        for (language, margin) in [(Language::Pcl, 635), (Language::Pdf, 400)] {
+            let assumed = Description::assumed("", Format::usual(language));
+            let printer = Description { other_margins: Margins::all(400), ..assumed };
+            assert_eq!(printer.margins((21_000, 29_700)), Margins::all(margin));
+        }
     }
 }

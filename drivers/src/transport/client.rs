@@ -1,40 +1,42 @@
 //! One HTTP client for TCP, for a local socket and for IPP over USB.
 
-use std::io::{ErrorKind, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::exchange::{Exchange, Sent};
 use super::wire::{self, Wire};
-use super::{
-    Fault, Interface, Response, ResponseReader, TransportError, Url, UsbDevice, UsbName, ipp_usb,
-};
+use super::{Fault, Interface, Response, TransportError, Url, UsbDevice, UsbName, ipp_usb};
 use crate::Stop;
-
-/// A whole reply may take this many times the longest silence, so that a trickle ends too.
-const SILENCES_PER_REPLY: u32 = 5;
-/// How long a USB exchange may go on after a stop, since abandoning it costs a reset.
-const USB_GRACE: Duration = Duration::from_secs(2);
-const PIECE: u64 = 64 * 1024;
 
 /// What to ask of a device, and how much to put up with.
 #[derive(Clone, Copy, Debug)]
 pub struct Request<'a> {
-    method: &'static str,
-    path: &'a str,
-    content: Option<(&'a str, &'a [u8])>,
+    pub(super) method: &'static str,
+    pub(super) path: &'a str,
+    pub(super) content: Option<(&'a str, &'a [u8])>,
     /// The longest that the device may neither take nor give a byte: 30 s unless changed.
     pub patience: Duration,
     /// The largest body to accept: 1 MiB unless changed.
     pub limit: usize,
     /// The `Host` header, in place of [`Client::host`].
     pub host: Option<&'a str>,
+    /// Whether an answer that comes before all is sent means "go on". None does unless changed.
+    pub is_consent: fn(&Response) -> bool,
 }
 
 impl<'a> Request<'a> {
     /// A GET.
     pub fn get(path: &'a str) -> Self {
-        let patience = Duration::from_secs(30);
-        Self { method: "GET", path, content: None, patience, limit: 1 << 20, host: None }
+        Self {
+            method: "GET",
+            path,
+            content: None,
+            patience: Duration::from_secs(30),
+            limit: 1 << 20,
+            host: None,
+            is_consent: |_| false,
+        }
     }
 
     /// A DELETE.
@@ -125,7 +127,7 @@ impl Client {
         }
     }
 
-    /// Sends a POST whose body goes on with `length` bytes from `rest`. A device that answers
+    /// Sends a POST whose body goes on with `length` bytes from `rest`. A device that refuses
     /// before it has taken everything gets no more, and its answer is returned.
     pub fn upload(
         &mut self,
@@ -172,124 +174,4 @@ fn claim(device: &UsbDevice) -> Result<Interface, TransportError> {
     let (interface, start) = (device.claim_http()?, Instant::now());
     while interface.read(&mut Vec::new(), QUIET)? > 0 && start.elapsed() < LONGEST {}
     Ok(interface)
-}
-
-/// How much of a request went out before the device answered it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sent {
-    All,
-    Part,
-}
-
-/// One request and its response.
-struct Exchange<'a> {
-    wire: &'a mut dyn Wire,
-    request: Request<'a>,
-    stop: &'a Stop,
-    reader: ResponseReader,
-    closed: bool,
-    last_progress: Instant,
-    stopped_at: Option<Instant>,
-}
-
-impl<'a> Exchange<'a> {
-    fn new(wire: &'a mut dyn Wire, request: Request<'a>, stop: &'a Stop) -> Self {
-        let (reader, last_progress) = (ResponseReader::new(request.limit), Instant::now());
-        Self { wire, request, stop, reader, closed: false, last_progress, stopped_at: None }
-    }
-
-    fn run(
-        mut self,
-        host: &str,
-        rest: &mut dyn Read,
-        length: u64,
-    ) -> Result<(Response, Sent), Fault> {
-        let sent = self.write_request(host, rest, length)?;
-        let start = Instant::now();
-        let longest = self.request.patience.saturating_mul(SILENCES_PER_REPLY);
-        while !self.is_answered() {
-            self.check_patience()?;
-            if start.elapsed() > longest {
-                return Err(Fault::Endless(longest));
-            }
-            if self.listen()? > 0 {
-                self.last_progress = Instant::now();
-            }
-        }
-        Ok((self.reader.finish()?, sent))
-    }
-
-    fn write_request(
-        &mut self,
-        host: &str,
-        rest: &mut dyn Read,
-        length: u64,
-    ) -> Result<Sent, Fault> {
-        let Request { method, path, content, .. } = self.request;
-        let mut head = format!("{method} {path} HTTP/1.1\r\nHost: {host}\r\n");
-        head += concat!("User-Agent: faxwright/", env!("CARGO_PKG_VERSION"), "\r\n");
-        let Some((content_type, body)) = content else {
-            return self.write((head + "\r\n").as_bytes());
-        };
-        head += &format!("Content-Type: {content_type}\r\n");
-        head += &format!("Content-Length: {}\r\n\r\n", body.len() as u64 + length);
-        let mut sent = self.write(&[head.as_bytes(), body].concat())?;
-        let mut rest = rest.take(length);
-        while sent == Sent::All && rest.limit() > 0 {
-            let mut piece = Vec::new();
-            if (&mut rest).take(PIECE).read_to_end(&mut piece).map_err(Fault::Source)? == 0 {
-                return Err(Fault::Source(ErrorKind::UnexpectedEof.into()));
-            }
-            sent = self.write(&piece)?;
-        }
-        Ok(sent)
-    }
-
-    fn write(&mut self, mut bytes: &[u8]) -> Result<Sent, Fault> {
-        while !bytes.is_empty() {
-            self.check_patience()?;
-            // A device that takes no more, or hangs up, may have said why.
-            match self.wire.send(bytes) {
-                Ok(0) => {
-                    self.listen()?;
-                    if self.is_answered() {
-                        return Ok(Sent::Part);
-                    }
-                }
-                Ok(written) => (bytes, self.last_progress) = (&bytes[written..], Instant::now()),
-                Err(Fault::Lost(_)) => return Ok(Sent::Part),
-                Err(fault) => return Err(fault),
-            }
-        }
-        Ok(Sent::All)
-    }
-
-    /// Returns how many bytes came.
-    fn listen(&mut self) -> Result<usize, Fault> {
-        let Some(bytes) = self.wire.receive()? else {
-            self.closed = true;
-            return Ok(0);
-        };
-        self.reader.push(&bytes)?;
-        // Where nothing can hang up, a pause has to stand for it.
-        self.closed = bytes.is_empty() && self.reader.awaits_close() && !self.wire.can_close();
-        Ok(bytes.len())
-    }
-
-    fn is_answered(&self) -> bool {
-        self.closed || self.reader.is_complete()
-    }
-
-    fn check_patience(&mut self) -> Result<(), Fault> {
-        if self.stop.is_requested() {
-            let since = self.stopped_at.get_or_insert_with(Instant::now);
-            if self.wire.can_close() || since.elapsed() > USB_GRACE {
-                return Err(Fault::Stopped);
-            }
-        }
-        if self.last_progress.elapsed() > self.request.patience {
-            return Err(Fault::Stalled(self.request.patience));
-        }
-        Ok(())
-    }
 }

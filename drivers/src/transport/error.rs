@@ -56,6 +56,9 @@ pub enum Fault {
     /// The connection closed before the reply's end.
     #[error("the connection closed before the reply was complete")]
     Truncated,
+    /// The device agreed to a request, and then hung up on the rest of it.
+    #[error("the device hung up before it had taken everything")]
+    Unread,
     /// The reply is longer than this many bytes.
     #[error("the reply is larger than the limit of {0} bytes")]
     Oversized(usize),
@@ -96,7 +99,11 @@ impl TransportError {
             Fault::InUse => "wait for the other program to finish, or close it",
             Fault::Unplugged => "check its cable and its power",
             Fault::Unreachable(_) => "check the address, and that the device is switched on",
-            Fault::Stalled(_) | Fault::Endless(_) | Fault::Truncated | Fault::Lost(_) => {
+            Fault::Stalled(_)
+            | Fault::Endless(_)
+            | Fault::Truncated
+            | Fault::Unread
+            | Fault::Lost(_) => {
                 "check that the device is still connected, and restart it if this happens again"
             }
             _ => return None,

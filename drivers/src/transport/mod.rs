@@ -4,6 +4,7 @@ mod address;
 mod client;
 mod device_id;
 mod error;
+mod exchange;
 mod interface;
 mod ipp_usb;
 mod response;
@@ -11,9 +12,12 @@ mod usb;
 mod wire;
 
 pub use address::{Url, UsbName};
-pub use client::{Client, Request};
-pub use device_id::DeviceId;
+pub(crate) use client::{Client, Request};
+use device_id::DeviceId;
 pub use error::{Fault, TransportError};
-pub use interface::Interface;
+pub(crate) use interface::Interface;
+#[cfg(not(fuzzing))]
+pub(crate) use response::Response;
+#[cfg(fuzzing)]
 pub use response::{Response, ResponseReader};
-pub use usb::UsbDevice;
+pub(crate) use usb::UsbDevice;

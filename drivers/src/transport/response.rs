@@ -67,6 +67,11 @@ impl ResponseReader {
         self.awaiting == Awaiting::Nothing
     }
 
+    /// What has come of the response.
+    pub(super) fn so_far(&self) -> &Response {
+        &self.response
+    }
+
     /// Whether the headers announced no end, so that only hanging up can mark it.
     pub(super) fn awaits_close(&self) -> bool {
         self.awaiting == Awaiting::Close

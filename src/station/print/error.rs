@@ -28,6 +28,7 @@ pub enum PrintError {
     Empty,
     /// A page would take an unreasonable amount of paper.
     #[error("page {page} would take {sheets} sheets, and the limit is {MAX_SHEETS_PER_PAGE}")]
+    #[non_exhaustive]
     TooLong {
         /// Its place in the job, from 1.
         page: usize,
@@ -36,6 +37,7 @@ pub enum PrintError {
     },
     /// The printer has no such paper.
     #[error("{printer}: the printer does not take {paper} paper")]
+    #[non_exhaustive]
     WrongPaper {
         /// The printer's name.
         printer: String,

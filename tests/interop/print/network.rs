@@ -67,9 +67,11 @@ fn a_cups_queue_is_listed_and_prints_at_true_size() {
         "$FAXWRIGHT" print in.pbm --printer cups:Büro --paper a4
         "$FAXWRIGHT" print in.pbm --printer cups:Attic 2>absent || true
         cupsdisable Büro
-        "$FAXWRIGHT" print in.pbm --printer cups:Büro --print-timeout 1 2>paused || true
+        "$FAXWRIGHT" print in.pbm --printer cups:Büro --print-timeout 5 2>paused || true
         cancel -a Büro
-        timeout --preserve-status -s INT 3 "$FAXWRIGHT" print in.pbm --printer cups:Büro 2>stopped || true
+        "$FAXWRIGHT" print in.pbm --printer cups:Büro 2>stopped &
+        timeout 100 sh -c 'until lpstat -o | grep -q .; do sleep 0.1; done'
+        kill -INT $!; wait $! || true
         lpstat -o >queue
         cupsreject Büro
         "$FAXWRIGHT" print in.pbm --printer cups:Büro 2>rejected || echo $? >>rejected"#;

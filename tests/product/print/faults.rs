@@ -1,8 +1,9 @@
 //! Printers that are busy, stuck or broken.
 
-use std::fs;
 use std::process::Stdio;
 use std::sync::mpsc;
+use std::time::Duration;
+use std::{fs, thread};
 
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
@@ -49,7 +50,8 @@ fn a_bad_reply_ends_in_its_own_error() {
     ] {
         for operation in [GET_PRINTER, PRINT_JOB] {
             let printer = answering(operation, reply.clone());
-            let message = printer.print("in.pbm --print-timeout 1").messages(1);
+            let timeout = if reply.is_empty() { 1 } else { 60 };
+            let message = printer.print(&format!("in.pbm --print-timeout {timeout}")).messages(1);
             assert_says(&message, "error: cups:test: ");
             assert_says(&message, cause);
             assert_eq!(printer.received(operation).len(), 1, "{cause}: sent again");
@@ -155,8 +157,25 @@ fn ctrl_c_cancels_the_job() {
         _ => all_is_well(),
     });
     let child = printer.print("in.pbm").stderr(Stdio::piped()).spawn().unwrap();
-    followed.recv_timeout(std::time::Duration::from_secs(60)).unwrap();
+    followed.recv_timeout(Duration::from_secs(60)).unwrap();
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    assert_says(&text(&child.wait_with_output().unwrap().stderr), "printing was stopped");
+    assert_eq!(printer.received(CANCEL_JOB).len(), 1);
+}
+
+#[test]
+fn ctrl_c_also_cancels_a_job_whose_number_is_still_on_its_way() {
+    let ((tell, submitted), (release, released)) = (mpsc::channel(), mpsc::channel());
+    let printer = Printer::start(move |operation, _| {
+        if operation == PRINT_JOB && tell.send(()).is_ok() && released.recv().is_ok() {
+            thread::sleep(Duration::from_millis(300));
+        }
+        all_is_well()
+    });
+    let child = printer.print("in.pbm").stderr(Stdio::piped()).spawn().unwrap();
+    submitted.recv_timeout(Duration::from_secs(60)).unwrap();
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    release.send(()).unwrap();
     assert_says(&text(&child.wait_with_output().unwrap().stderr), "printing was stopped");
     assert_eq!(printer.received(CANCEL_JOB).len(), 1);
 }

@@ -90,6 +90,8 @@ impl Session {
         let mut request = transport::Request::post(&self.path, "application/ipp", message);
         let response = if let Some(mut document) = document {
             request.patience = watch.patience;
+            // Every status of success begins with a zero.
+            request.is_consent = |early| early.status == 200 && early.body.get(2) == Some(&0);
             let length = document.seek(io::SeekFrom::End(0))?;
             document.rewind()?;
             self.client.upload(request, &mut document, length, watch.stop)?
