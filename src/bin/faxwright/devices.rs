@@ -4,12 +4,13 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use faxwright::station::Stop;
-use faxwright::station::call::{self, ModemOptions};
+use faxwright::station::call;
 use faxwright::station::print::{self, PrinterName};
 use faxwright::station::scan::{self, Reach, ScannerName};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
+use crate::flags::port::PortFlags;
 use crate::{interrupt, terminal};
 
 /// List the modems, scanners and printers attached, by the names that the flags take
@@ -46,6 +47,9 @@ pub struct Args {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    port: PortFlags,
 }
 
 /// What a ready device says of itself, or else the fault and what to do about it.
@@ -88,7 +92,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 impl Args {
     fn modems(&self) -> Group {
         let attached = || call::modems().into_iter().map(|modem| (modem.path, modem.description));
-        let probe = |port: &PathBuf| match call::probe(&ModemOptions::new(port)) {
+        let probe = |port: &PathBuf| match call::probe(&self.port.options(port)) {
             Ok(modem) => Ok(format!("{} Class 1, up to {} bit/s", modem.model, modem.max_speed)),
             Err(error) => Err((error.to_string(), error.hint())),
         };

@@ -146,3 +146,14 @@ fn a_signal_hangs_up_a_ringing_call_without_a_retry_and_frees_the_port() {
     }
     assert!(office.send("").messages(75).contains("busy"));
 }
+
+#[test]
+fn the_probe_sets_the_modem_up_as_a_call_would() {
+    let office = Office::new();
+    let line = office.line(Script::default());
+    let mut probe =
+        office.faxwright("devices --probe --modem line-out --scanner usb:0:0 --printer usb:0:0");
+    let report = text(&probe.env("FAXWRIGHT_INIT", "ATM0").exits(1).stdout);
+    assert!(report.contains("Class 1, up to 14400"), "{report}");
+    assert_eq!(line.sender_said("ATM0").len(), 1);
+}

@@ -25,6 +25,8 @@ const KINDS: [(&str, &str); 7] = [
 ];
 
 /// Lists the serial ports of this machine, without opening any.
+///
+/// The system console is left out, since it must not be sent commands.
 pub fn modems() -> Vec<AttachedModem> {
     list(Path::new("/dev"), Path::new("/sys/class/tty"))
 }
@@ -33,6 +35,8 @@ fn list(devices: &Path, sysfs: &Path) -> Vec<AttachedModem> {
     let entries = fs::read_dir(devices).into_iter().flatten().flatten();
     let mut names: Vec<_> = entries.flat_map(|entry| entry.file_name().into_string()).collect();
     names.sort_by(|one, other| (one.len(), one).cmp(&(other.len(), other)));
+    let consoles = attribute(&sysfs.join("console"), "active").unwrap_or_default();
+    names.retain(|name| consoles.split_whitespace().all(|console| console != name));
     let mut ports = Vec::new();
     for (prefix, kind) in KINDS {
         for name in names.iter().filter(|name| name.starts_with(prefix)) {
@@ -67,14 +71,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_usb_modems_and_leaves_out_ports_with_no_chip() {
+    fn names_usb_modems_and_leaves_out_the_console_and_ports_with_no_chip() {
         let root = tempfile::tempdir().unwrap();
         let root = root.path();
         for (path, contents) in [
             ("dev/tty1", ""),
             ("dev/ttyS0", ""),
             ("dev/ttyS1", ""),
+            ("dev/ttyS2", ""),
             ("dev/ttyACM0", ""),
+            ("tty/console/active", "tty0 ttyS2\n"),
             ("tty/ttyS0/type", "4\n"),
             ("tty/ttyS1/type", "0\n"),
             ("tty/ttyACM0/dev", "166:0\n"),

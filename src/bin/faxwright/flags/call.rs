@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use faxwright::station::call::{
-    CallEvent, CallOptions, CallReport, DialString, Fax, FaxError, FlowControl, Ident, InitCommand,
-    ModemOptions, SendEvent, Transmission,
+    CallEvent, CallOptions, CallReport, DialString, Fax, FaxError, Ident, ModemOptions, SendEvent,
+    Transmission,
 };
 use faxwright::station::documents::Pages;
 use serde_json::{Value, json};
 
 use super::compose::{HeaderFlags, ShapeFlags};
 use super::documents::{CodingName, ReadFlags, warn_about};
+use super::port::PortFlags;
 use crate::failure::Failure;
 use crate::terminal;
 
@@ -24,30 +24,12 @@ pub struct ModemFlags {
     #[arg(long, value_name = "PORT", env = "FAXWRIGHT_MODEM", value_delimiter = ',')]
     modem: Vec<PathBuf>,
 
-    /// Bits per second on the serial port
-    #[arg(long, value_name = "BPS", env = "FAXWRIGHT_BAUD")]
-    #[arg(default_value_t = ModemOptions::DEFAULT_BAUD)]
-    #[arg(value_parser = clap::value_parser!(u32).range(9600..=4_000_000))]
-    baud: u32,
-
-    /// How the modem makes us wait
-    #[arg(long, value_name = "KIND", env = "FAXWRIGHT_FLOW_CONTROL", default_value = "software")]
-    flow_control: FlowControlName,
-
-    /// An AT command to give the modem after our own set-up; repeat it for several
-    #[arg(long, value_name = "COMMAND", env = "FAXWRIGHT_INIT")]
-    init: Vec<InitCommand>,
+    #[command(flatten)]
+    port: PortFlags,
 
     /// What this line dials in place of a number's +, such as 00 or 011
     #[arg(long, value_name = "DIGITS", env = "FAXWRIGHT_INTERNATIONAL_PREFIX")]
     international_prefix: Option<DialString>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum FlowControlName {
-    Software,
-    Hardware,
-    None,
 }
 
 impl ModemFlags {
@@ -70,15 +52,9 @@ impl ModemFlags {
         if self.modem.is_empty() {
             return Err(FaxError::NoModem.into());
         }
-        let options = |port| {
-            let mut modem = ModemOptions::new(port);
-            (modem.baud, modem.init) = (self.baud, self.init.clone());
+        let options = |port: &PathBuf| {
+            let mut modem = self.port.options(port);
             modem.trace = call.trace.clone();
-            modem.flow_control = match self.flow_control {
-                FlowControlName::Software => FlowControl::Software,
-                FlowControlName::Hardware => FlowControl::Hardware,
-                FlowControlName::None => FlowControl::None,
-            };
             modem
         };
         Ok(self.modem.iter().map(options).collect())

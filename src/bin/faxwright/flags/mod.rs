@@ -3,5 +3,6 @@
 pub mod call;
 pub mod compose;
 pub mod documents;
+pub mod port;
 pub mod printer;
 pub mod scanner;
