@@ -88,6 +88,9 @@ impl Trouble {
                 let names: Vec<_> = sources.iter().map(Source::to_string).collect();
                 return Some(format!("use --source {}", names.join(" or ")));
             }
+            Self::NotEscl(300..400 | 426) => {
+                "it seems to insist on HTTPS: use its sane: name from `faxwright devices --network`"
+            }
             Self::NotEscl(_) => {
                 "an eSCL address usually ends in /eSCL; for other scanners use a sane: name"
             }

@@ -1,14 +1,16 @@
 //! Scanners: eSCL over USB or TCP, and SANE.
 
 mod error;
-pub mod escl;
+mod escl;
 mod name;
-pub mod sane;
+mod sane;
 
 use std::fmt;
 use std::time::Duration;
 
 pub use error::{ScannerError, Trouble};
+#[cfg(fuzzing)]
+pub use escl::fuzzing;
 pub use name::{Name, Reach, list};
 
 /// The largest image that is accepted: a Legal sheet at 600 dpi in colour, uncompressed.
@@ -68,6 +70,9 @@ pub trait Scanner: Send {
 
     /// Where the paper is likeliest to be.
     fn likely_source(&mut self) -> Source;
+
+    /// Whether it says that there is paper in its feeder. Many cannot tell.
+    fn holds_paper(&mut self) -> bool;
 
     /// What it says is wrong with it, without scanning.
     fn check(&mut self) -> Result<(), ScannerError>;

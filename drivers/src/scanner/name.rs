@@ -33,10 +33,10 @@ impl Name {
     }
 
     /// Opens the scanner and learns what it can do. `patience` is the longest that it may make no
-    /// progress, and `options` are for a SANE back end.
+    /// progress, and `options` are names and values for a SANE back end.
     pub fn open(
         &self,
-        options: &[sane::Setting],
+        options: &[(String, String)],
         patience: Duration,
         stop: &Stop,
     ) -> Result<Box<dyn Scanner>, ScannerError> {

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::failure::Failure;
 use crate::flags::compose::ShapeFlags;
 use crate::flags::documents::{CodingName, OutputFlags};
-use crate::flags::scanner::ScannerFlags;
+use crate::flags::scanner::{AllBlank, ScannerFlags};
 use crate::{interrupt, terminal};
 
 /// Scan paper into fax pages
@@ -47,7 +47,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut output = ScanOutput::create(&args.output.output, &options)?;
     let stop = interrupt::stop_on_signal()?;
     let take = &mut |page| Ok(output.write(&page)?);
-    let scanned = args.scanner.scan(args.shape.options(), &stop, take);
+    let scanned = args.scanner.scan(args.shape.options(), AllBlank::Accept, &stop, take);
     let written = match scanned {
         Ok(()) => Some(output.finish()?),
         Err(_) => output.keep().unwrap_or_else(|error| {

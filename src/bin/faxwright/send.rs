@@ -11,7 +11,7 @@ use crate::failure::Failure;
 use crate::flags::call::{
     CallFlags, FaxFlags, MailboxFlags, ModemFlags, call_json, note_step, report_lines,
 };
-use crate::flags::scanner::ScannerFlags;
+use crate::flags::scanner::{AllBlank, ScannerFlags};
 use crate::{interrupt, terminal};
 
 /// Dial a number and send documents, or pages from a scanner
@@ -84,7 +84,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if scans {
         let from_files = fax.pages();
         let add = &mut |page| Ok(fax.add(page)?);
-        let scanned = args.scanner.scan(args.fax.shape.options(), &stop, add);
+        let scanned = args.scanner.scan(args.fax.shape.options(), AllBlank::Refuse, &stop, add);
         if fax.pages() > from_files {
             copy = SafetyCopy::of(&mut fax);
         }

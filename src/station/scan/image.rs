@@ -5,6 +5,7 @@ use std::io::Write;
 
 use faxwright_drivers::scanner::Image;
 
+use super::length;
 use crate::compose::{ComposeOptions, decode_picture, prepare};
 use crate::page::{GreyPage, Raster};
 use crate::station::documents::{Pages, ReadOptions};
@@ -14,22 +15,27 @@ const HUNDREDTHS_PER_INCH: f64 = 2540.0;
 /// Below this, a stated resolution is an encoder's default (72 or 96) and not the scanner's.
 const LEAST_STATED_DPI: u32 = 100;
 
+/// `is_generous` says that the area is longer than most sheets, whose pages are not to keep it all.
 pub(super) fn to_pages(
-    image: Image,
+    image: &Image,
+    is_generous: bool,
     options: &ComposeOptions,
 ) -> Result<Vec<Page>, Box<dyn Error>> {
+    let trim = |page| if is_generous { length::trim_page(page) } else { Ok(page) };
     if [&b"%PDF"[..], b"II*\0", b"MM\0*"].iter().any(|magic| image.bytes.starts_with(magic)) {
-        return read_document(&image.bytes, options);
+        let pages = read_document(&image.bytes, options)?.into_iter();
+        return Ok(pages.map(trim).collect::<Result<_, _>>()?);
     }
     let raster = match decode_picture(&image.bytes)? {
         Raster::Grey(grey) => {
-            let resolution = true_resolution(&image, (grey.width, grey.height), grey.resolution);
-            Raster::Grey(GreyPage { resolution, ..grey })
+            let resolution = true_resolution(image, (grey.width, grey.height), grey.resolution);
+            let grey = GreyPage { resolution, ..grey };
+            Raster::Grey(if is_generous { length::trim_grey(grey) } else { grey })
         }
         Raster::Bilevel(page) => {
             let (size, stated) = ((page.width(), page.height()), page.resolution());
-            let resolution = true_resolution(&image, size, Some(stated));
-            Raster::Bilevel(page.with_resolution(resolution.unwrap_or(stated)))
+            let resolution = true_resolution(image, size, Some(stated));
+            Raster::Bilevel(trim(page.with_resolution(resolution.unwrap_or(stated)))?)
         }
     };
     Ok(vec![prepare(raster, options)?])

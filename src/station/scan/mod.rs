@@ -12,10 +12,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod blank;
 mod error;
 mod finding;
 mod image;
+mod length;
+mod marks;
 mod options;
 mod output;
 mod scanner;

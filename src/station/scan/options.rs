@@ -13,7 +13,8 @@ use crate::station::Paper;
 pub struct ScanOptions {
     /// With `None`, an eSCL scanner's feeder if it holds paper, or a SANE back end's default.
     pub source: Option<Source>,
-    /// With `None`, an area that covers both A4 and Letter.
+    /// With `None`, an area that covers both A4 and Letter, and from a feeder as much more of a
+    /// Legal sheet as has marks on it.
     pub paper: Option<Paper>,
     /// How the images become fax pages.
     pub compose: ComposeOptions,

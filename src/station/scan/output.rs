@@ -8,6 +8,7 @@ use crate::Page;
 use crate::station::documents::{PageWriter, WriteError, WriteOptions, Written};
 
 /// The file, or the numbered files, that a scan goes to.
+#[derive(Debug)]
 pub struct ScanOutput {
     whole: PageWriter,
     /// Where a broken scan goes if the name is taken. Paper is too slow to scan twice, so both are

@@ -1,12 +1,12 @@
 //! An open scanner, and the pages that it gives.
 
 use std::collections::VecDeque;
-use std::iter;
+use std::{fmt, iter};
 
 use faxwright_drivers::scanner::{self as driver, Job, Settings};
 
-use super::{ScanError, ScanOptions, ScannerName, Source, blank, image};
-use crate::compose::ComposeOptions;
+use super::{ScanError, ScanOptions, ScannerName, Source, image, marks};
+use crate::compose::{ComposeOptions, Mode};
 use crate::station::{Paper, Stop};
 use crate::{Page, Resolution};
 
@@ -21,6 +21,8 @@ pub struct ScannedPage {
     pub page: Page,
     /// Whether it holds nothing but dust, and shadows at its edges.
     pub looks_blank: bool,
+    /// Whether its print runs to the end of the area that was scanned, as that of a longer sheet does.
+    pub looks_cut_off: bool,
 }
 
 /// A scanner that is ours until dropped.
@@ -28,6 +30,7 @@ pub struct Scanner {
     name: ScannerName,
     device: Box<dyn driver::Scanner>,
     settings: Settings,
+    is_generous: bool,
     compose: ComposeOptions,
 }
 
@@ -38,13 +41,23 @@ impl Scanner {
         let sane_options: Vec<_> = sane_options.map(|option| (option.name, option.value)).collect();
         let opened = name.0.open(&sane_options, options.patience, stop);
         let mut device = opened.map_err(ScanError::of_driver)?;
+        let source = options.source.unwrap_or_else(|| device.likely_source());
+        // A feeder takes a Legal sheet in as readily as any other, and nothing would show the loss.
+        let is_generous = options.paper.is_none() && source != Source::Flatbed;
+        let longest = if is_generous { Paper::Legal } else { Paper::A4 };
         let settings = Settings {
-            source: options.source.unwrap_or_else(|| device.likely_source()),
+            source,
             // Every scanner has 200 dpi, which is as good as the 204 of a fax.
             dpi: options.compose.resolution.unwrap_or(Resolution::FINE).y().max(200),
-            area: options.paper.map_or((Paper::Letter.size().0, Paper::A4.size().1), Paper::size),
+            area: options.paper.map_or((Paper::Letter.size().0, longest.size().1), Paper::size),
         };
-        Ok(Self { name: name.clone(), device, settings, compose: options.compose.clone() })
+        Ok(Self {
+            name: name.clone(),
+            device,
+            settings,
+            is_generous,
+            compose: options.compose.clone(),
+        })
     }
 
     /// Where the pages come from.
@@ -52,14 +65,21 @@ impl Scanner {
         self.settings.source
     }
 
+    /// Whether the scanner says that there is paper in its feeder. After a feeder's last page, that
+    /// means that the scanner ended the job early, or else that its word cannot be trusted.
+    pub fn holds_paper(&mut self) -> bool {
+        self.device.holds_paper()
+    }
+
     /// Scans the page on the glass, or all those in the feeder, one at a time. Nothing follows an
     /// error, and the pages before it are good. Dropping the iterator cancels the rest.
     pub fn pages(&mut self) -> impl Iterator<Item = Result<ScannedPage, ScanError>> + Send {
-        let (name, compose) = (&self.name, &self.compose);
+        let (name, is_generous, compose) = (&self.name, self.is_generous, &self.compose);
         let started = self.device.start(self.settings).map_err(ScanError::of_driver);
         let mut state = Some(started.map(|job| Batch {
             job,
             name,
+            is_generous,
             compose,
             images: 0,
             ready: VecDeque::new(),
@@ -68,24 +88,31 @@ impl Scanner {
             let step = state.take()?.and_then(|mut batch| {
                 let page = batch.next_page()?;
                 state = page.is_some().then_some(Ok(batch));
-                Ok(page.map(|page| ScannedPage { looks_blank: blank::looks_blank(&page), page }))
+                Ok(page)
             });
             step.transpose()
         })
     }
 }
 
+impl fmt::Debug for Scanner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Scanner({}, {})", self.name, self.source())
+    }
+}
+
 struct Batch<'a> {
     job: Box<dyn Job + 'a>,
     name: &'a ScannerName,
+    is_generous: bool,
     compose: &'a ComposeOptions,
     images: u32,
     /// A PDF or TIFF may hold the whole stack.
-    ready: VecDeque<Page>,
+    ready: VecDeque<ScannedPage>,
 }
 
 impl Batch<'_> {
-    fn next_page(&mut self) -> Result<Option<Page>, ScanError> {
+    fn next_page(&mut self) -> Result<Option<ScannedPage>, ScanError> {
         while self.ready.is_empty() {
             let Some(image) = self.job.next_image().map_err(ScanError::of_driver)? else { break };
             self.images += 1;
@@ -93,9 +120,16 @@ impl Batch<'_> {
             if number > MAX_IMAGES {
                 return Err(ScanError::new(format!("{name}: more than {MAX_IMAGES} pages came")));
             }
-            let pages = image::to_pages(image, self.compose);
+            let pages = image::to_pages(&image, self.is_generous, self.compose);
             let unusable = |cause| ScanError::new(format!("{name}, page {number}: {cause}"));
-            self.ready = pages.map_err(unusable)?.into();
+            // Dithered paper is all marks.
+            let area = image.area.filter(|_| self.compose.mode == Mode::Text);
+            let judge = |page| ScannedPage {
+                looks_blank: marks::looks_blank(&page),
+                looks_cut_off: area.is_some_and(|(_, length)| marks::looks_cut_off(&page, length)),
+                page,
+            };
+            self.ready = pages.map_err(unusable)?.into_iter().map(judge).collect();
         }
         Ok(self.ready.pop_front())
     }

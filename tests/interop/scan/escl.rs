@@ -133,6 +133,40 @@ fn scans_the_paper_and_the_resolution_that_are_asked_for() {
 }
 
 #[test]
+fn a_feeder_takes_all_of_a_legal_sheet_unasked_and_does_not_lengthen_the_others() {
+    let (desk, legal) = (Desk::new(), blotted_sheet(2740, 3));
+    desk.add("legal.pbm", &legal);
+    for habit in ["", "--habit pdf", "--habit black-backing"] {
+        let simulator = format!("{habit} legal.pbm 2.pbm");
+        assert!(
+            !desk
+                .with_escl(&simulator, &format!("{SCAN} -o out.pbm"))
+                .messages(0)
+                .contains("warning")
+        );
+        let pages = read_pbm(desk.path().join("out.pbm"));
+        assert!(pages[0].height() > 2630 && (2280..2295).contains(&pages[1].height()), "{pages:?}");
+        if !habit.contains("black") {
+            assert_scanned(&pages[0], &legal);
+        }
+    }
+}
+
+#[test]
+fn warns_of_a_sheet_that_is_longer_than_the_area() {
+    let desk = Desk::new();
+    desk.add("legal.pbm", &blotted_sheet(2740, 3));
+    for flags in ["--source flatbed", "--paper letter"] {
+        let script = format!("{SCAN} {flags} -o out.pbm");
+        let messages = desk.with_escl("legal.pbm 2.pbm", &script).messages(0);
+        assert!(
+            messages.contains("page 1 may be cut off") && !messages.contains("page 2"),
+            "{messages}"
+        );
+    }
+}
+
+#[test]
 fn leaves_out_blank_pages_only_on_request() {
     let desk = Desk::new();
     desk.add("blank.pbm", &Page::blank(1728, 2150, Resolution::FINE).unwrap());

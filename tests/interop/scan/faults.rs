@@ -5,9 +5,15 @@ use std::fs;
 use super::{Desk, SCAN, SHEETS};
 use crate::support::{Run, text};
 
+/// A short timeout only where it has to run out, so that a loaded machine cannot set it off.
+fn scan_feeder(simulator: &str) -> String {
+    let must_wait = ["busy", "stall", "trickle"].iter().any(|fault| simulator.contains(fault));
+    let timeout = if must_wait { "--scan-timeout 4" } else { "" };
+    format!("timeout 200 {SCAN} --source feeder {timeout} -o out.pbm")
+}
+
 fn fails_after_one_page(fault: &str, code: i32, message: &str) {
-    let desk = Desk::new();
-    let script = format!("timeout 60 {SCAN} --source feeder --scan-timeout 3 -o out.pbm");
+    let (desk, script) = (Desk::new(), scan_feeder(fault));
     let messages = desk.with_escl(&format!("--fault {fault}:1 {SHEETS}"), &script).messages(code);
     assert!(messages.contains("error: http://127.0.0.1:8090/eSCL"), "{messages}");
     assert!(messages.contains(message) && messages.contains("kept 1 page: out.pbm"), "{messages}");
@@ -25,8 +31,8 @@ fn tells_a_jam_an_open_cover_a_busy_scanner_and_a_cancelled_job_apart() {
 
 #[test]
 fn gives_up_on_a_reply_that_stalls_or_trickles() {
-    fails_after_one_page("stall", 1, "did not respond for 3 s");
-    fails_after_one_page("trickle", 1, "still unfinished after 15 s");
+    fails_after_one_page("stall", 1, "did not respond for 4 s");
+    fails_after_one_page("trickle", 1, "still unfinished after 20 s");
 }
 
 #[test]
@@ -46,8 +52,7 @@ fn writes_nothing_if_the_scan_cannot_start() {
         ("--fault busy:0 1.pbm", 75, "the scanner is busy"),
     ] {
         let desk = Desk::new();
-        let script = format!("{SCAN} --source feeder --scan-timeout 6 -o out.pbm");
-        let messages = desk.with_escl(simulator, &script).messages(code);
+        let messages = desk.with_escl(simulator, &scan_feeder(simulator)).messages(code);
         assert!(messages.contains(message) && messages.contains("hint: "), "{messages}");
         assert!(!desk.path().join("out.pbm").exists());
     }

@@ -8,14 +8,23 @@ mod usb;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::sync::LazyLock;
 
 use faxwright::{Colour, Page, Resolution};
 use tempfile::TempDir;
 
-use crate::support::{bash, blotted_page, project, read_pbm, to_pbm};
+use crate::support::{Run, bash, blotted_page, project, read_pbm, to_pbm};
 
 const SCAN: &str = r#""$FAXWRIGHT" scan --scanner http://127.0.0.1:8090/eSCL"#;
 const SHEETS: &str = "1.pbm 2.pbm 3.pbm";
+
+/// The library that keeps `scanimage` from deadlocking at random.
+static DEFERRED_CANCEL: LazyLock<String> = LazyLock::new(|| {
+    let script = r#"gcc -shared -fPIC -o "cancel.$$" "$RIGS/sane/deferred-cancel.c"
+        mv "cancel.$$" deferred-cancel.so"#;
+    bash(env!("CARGO_TARGET_TMPDIR"), script).succeeds();
+    concat!(env!("CARGO_TARGET_TMPDIR"), "/deferred-cancel.so").into()
+});
 
 /// A folder with three sheets, `1.pbm` to `3.pbm`, that fit both A4 and Letter.
 struct Desk {
@@ -52,6 +61,7 @@ impl Desk {
         let mut command = bash(self.path(), r#"exec unshare -rn bash -euo pipefail -c "$SCRIPT""#);
         command.env("SCRIPT", script).env("CUPS_SERVER", self.path().join("no-cups"));
         command.env("SANE_CONFIG_DIR", project("tests/interop/rigs/sane"));
+        command.env("LD_PRELOAD", &*DEFERRED_CANCEL);
         command
     }
 

@@ -58,6 +58,14 @@ fn squares() -> impl Iterator<Item = (u32, u32)> {
 }
 
 #[test]
+fn a_feeder_chosen_in_the_back_ends_words_gives_all_its_pages() {
+    let desk = Desk::new();
+    let options = "--sane-option 'source=Automatic Document Feeder' --sane-option resolution=50";
+    desk.isolated(&format!("{TEST} {options}")).succeeds();
+    assert_eq!(read_pbm(desk.path().join("out.pbm")).len(), 10);
+}
+
+#[test]
 fn one_bit_white_stays_white() {
     let desk = Desk::new();
     let options = "--sane-option depth=1 --sane-option 'test-picture=Solid white'";

@@ -1,5 +1,7 @@
 //! `scan` and `devices`, against a scanner that plays a script.
 
+mod sane;
+
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
@@ -7,9 +9,9 @@ use std::path::Path;
 use std::process::Command;
 use std::thread::{self, JoinHandle};
 
-use faxwright::Page;
 use faxwright::station::Stop;
 use faxwright::station::scan::{ScanErrorKind, ScanOptions, Scanner, Source};
+use faxwright::{Page, Resolution};
 use serde_json::{Value, json};
 use tempfile::tempdir;
 
@@ -41,12 +43,18 @@ fn scripted_scanner(replies: Vec<Vec<u8>>) -> (String, JoinHandle<Vec<String>>) 
     (name, thread::spawn(move || replies.into_iter().map(answer).collect()))
 }
 
+/// The replies up to a job's last page.
+fn job_of(pages: &[Page]) -> Vec<Vec<u8>> {
+    let capabilities = fs::read(project("tests/interop/rigs/usb/escl-capabilities.xml")).unwrap();
+    let images = pages.chunks(1).map(|page| reply(200, &to_pbm(page)));
+    [reply(200, &capabilities), reply(201, b"")].into_iter().chain(images).collect()
+}
+
 /// A feeder job that gives these pages, and then has its feeder in this state.
 fn feeder_job(pages: &[Page], end: &str) -> (String, JoinHandle<Vec<String>>) {
-    let capabilities = fs::read(project("tests/interop/rigs/usb/escl-capabilities.xml")).unwrap();
-    let mut replies = vec![reply(200, &capabilities), reply(201, b"")];
-    replies.extend(pages.chunks(1).map(|page| reply(200, &to_pbm(page))));
+    let mut replies = job_of(pages);
     replies.extend([reply(404, b""), feeder_is(end), reply(200, b"")]);
+    replies.extend((end == "Empty").then(|| feeder_is(end)));
     scripted_scanner(replies)
 }
 
@@ -92,6 +100,30 @@ fn a_jam_keeps_the_pages_so_far_and_overwrites_nothing() {
 }
 
 #[test]
+fn warns_if_the_job_ends_with_paper_left_in_the_feeder() {
+    let status = "<ScannerStatus><AdfState>ScannerAdfLoaded</AdfState><JobInfo>\
+                  <JobUri>/job</JobUri><JobState>Completed</JobState></JobInfo></ScannerStatus>";
+    let status = reply(200, status.as_bytes());
+    let end = vec![reply(404, b""), status.clone(), reply(200, b""), status];
+    let (name, _) = scripted_scanner([job_of(&two_pages()), end].concat());
+    let arguments = format!("scan --scanner {name} --source feeder -o out.pbm");
+    let messages = alone(tempdir().unwrap().path(), &arguments).messages(0);
+    assert!(messages.contains("after page 2, but the feeder still reports paper"), "{messages}");
+}
+
+#[test]
+fn a_scan_of_nothing_but_blank_pages_is_saved_and_not_faxed() {
+    let dir = tempdir().unwrap();
+    let (name, _) = feeder_job(&[Page::blank(1728, 300, Resolution::FINE).unwrap()], "Empty");
+    let arguments = format!("send 555-0100 --modem none --scanner {name} --source feeder");
+    let messages = alone(dir.path(), &arguments).messages(1);
+    assert!(
+        messages.contains("every page is blank") && messages.contains("saved as"),
+        "{messages}"
+    );
+}
+
+#[test]
 fn the_library_gives_the_good_pages_then_one_error_and_frees_the_scanner() {
     let pages = two_pages();
     let (name, requests) = feeder_job(&pages, "DoorOpen");
@@ -109,6 +141,7 @@ fn says_what_is_wrong_with_something_that_is_no_scanner() {
     let dir = tempdir().unwrap();
     for (answer, message) in [
         (reply(404, b""), "no eSCL scanner answers there"),
+        (reply(301, b""), "insist on HTTPS"),
         (reply(200, b"<html></html>"), "it is not ScannerCapabilities"),
         (reply(200, b"<ScannerCapabilities/>"), "no flatbed or feeder"),
         (b"SSH-2.0\r\n".to_vec(), "not valid HTTP"),

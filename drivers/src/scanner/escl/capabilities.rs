@@ -13,7 +13,7 @@ const UNITS_PER_INCH: u64 = 300;
 
 /// A scanner's `ScannerCapabilities`.
 #[derive(Debug)]
-pub struct Capabilities {
+pub(super) struct Capabilities {
     pub(super) model: String,
     inputs: Vec<Input>,
 }

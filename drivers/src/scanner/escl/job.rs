@@ -57,15 +57,16 @@ impl Miss {
             0 => Verdict::Failed(Trouble::Refused(self.code)),
             _ => Verdict::Finished,
         };
+        let wait_then =
+            |time, verdict| if self.waited < time { Verdict::AskAgain } else { verdict };
         // The job's own word comes first, because some feeders call running empty a jam.
         if job == JobState::Completed && self.images > 0 {
-            return end;
+            // All the paper may be through while images are still being made ready.
+            return if self.code == 503 { wait_then(DOUBT, end) } else { end };
         }
         if let Some(obstacle) = self.status.obstacle().filter(|_| self.uses_feeder) {
             return Verdict::Failed(obstacle);
         }
-        let wait_then =
-            |time, verdict| if self.waited < time { Verdict::AskAgain } else { verdict };
         match (job, self.code) {
             (JobState::Aborted, _) if ran_out && self.images == 0 => end,
             (JobState::Aborted | JobState::Cancelled, _) => Verdict::Failed(Trouble::Cancelled),
@@ -181,6 +182,12 @@ mod tests {
     fn waits_for_a_last_sheet_that_has_already_left_the_tray() {
         let expected = [AskAgain, AskAgain, Failed(Trouble::Busy)];
         assert_eq!(verdicts(503, Feeder::Empty, JobState::Active), expected);
+    }
+
+    #[test]
+    fn asks_a_completed_job_again_while_it_says_not_yet() {
+        let expected = [AskAgain, Finished, Finished];
+        assert_eq!(verdicts(503, Feeder::Empty, JobState::Completed), expected);
     }
 
     #[test]

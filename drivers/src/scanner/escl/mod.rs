@@ -9,12 +9,9 @@ mod xml;
 
 use std::time::{Duration, Instant};
 
-pub use capabilities::Capabilities;
-pub use status::Status;
-
-use self::capabilities::Ticket;
+use self::capabilities::{Capabilities, Ticket};
 use self::job::EsclJob;
-use self::status::Feeder;
+use self::status::{Feeder, Status};
 use super::{Job, Scanner, ScannerError, Settings, Source, Trouble};
 use crate::Stop;
 use crate::transport::{Client, Fault, Request, Response};
@@ -132,11 +129,14 @@ impl Scanner for Escl {
 
     fn likely_source(&mut self) -> Source {
         let sources = self.sources();
-        // A jammed feeder has paper in it too, and the glass would give a blank page.
-        let has_paper = |status: Status| matches!(status.feeder, Feeder::Loaded | Feeder::Jammed);
         let uses_feeder = !sources.contains(&Source::Flatbed)
-            || sources.contains(&Source::Feeder) && self.status("").is_ok_and(has_paper);
+            || sources.contains(&Source::Feeder) && self.holds_paper();
         if uses_feeder { Source::Feeder } else { Source::Flatbed }
+    }
+
+    /// A jammed feeder has paper in it too.
+    fn holds_paper(&mut self) -> bool {
+        self.status("").is_ok_and(|status| matches!(status.feeder, Feeder::Loaded | Feeder::Jammed))
     }
 
     fn check(&mut self) -> Result<(), ScannerError> {

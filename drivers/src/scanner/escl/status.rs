@@ -25,7 +25,7 @@ pub(super) enum JobState {
 
 /// A scanner's `ScannerStatus`. The default stands for one that could not be had.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Status {
+pub(super) struct Status {
     pub(super) is_busy: bool,
     pub(super) feeder: Feeder,
     pub(super) job: JobState,

@@ -10,15 +10,15 @@ use std::process::Command;
 use std::time::Duration;
 
 pub(super) use listing::list;
-pub use options::Options;
 
 use self::job::SaneJob;
+use self::options::Options;
 use self::process::Process;
 use super::{Image, Job, Scanner, ScannerError, Settings, Source, Trouble};
 use crate::Stop;
 
 /// The name of one of a back end's options, without dashes, and its value.
-pub type Setting = (String, String);
+type Setting = (String, String);
 
 pub(super) struct Sane {
     device: String,
@@ -117,10 +117,17 @@ impl Scanner for Sane {
         all.into_iter().filter(|&source| self.options.select(source).is_some()).collect()
     }
 
-    /// SANE has no common way to sense paper, so this is the back end's default.
+    /// The one that the user's own settings name, or else the back end's default.
     fn likely_source(&mut self) -> Source {
-        let default = self.options.current("source").and_then(options::source_called);
-        default.or(self.sources().first().copied()).unwrap_or(Source::Flatbed)
+        let named = self.overrides.iter().rfind(|(name, _)| name == "source");
+        let word = named.map(|(_, word)| word.as_str()).or(self.options.current("source"));
+        let called = word.and_then(options::source_called);
+        called.or(self.sources().first().copied()).unwrap_or(Source::Flatbed)
+    }
+
+    /// SANE has no common way to sense paper.
+    fn holds_paper(&mut self) -> bool {
+        false
     }
 
     /// SANE tells of a jam only during a scan, so having opened the device is all there is.
@@ -136,6 +143,6 @@ impl Scanner for Sane {
             command.args((wanted.source == Source::Flatbed).then_some("--batch-count=1"));
             Ok(())
         })?;
-        Ok(Box::new(SaneJob::new(process, blank, self.patience)))
+        Ok(Box::new(SaneJob::new(process, wanted.source, blank, self.patience)))
     }
 }

@@ -13,7 +13,7 @@ struct Entry {
 
 /// The options that are active and can be set.
 #[derive(Clone, Debug, Default)]
-pub struct Options(Vec<Entry>);
+pub(super) struct Options(Vec<Entry>);
 
 impl Options {
     /// Reads the listing, passing over whatever it does not understand.
@@ -70,7 +70,12 @@ impl Options {
 
     /// The settings that select a source, or `None` if the device lacks it.
     pub(super) fn select(&self, source: Source) -> Option<Vec<(&'static str, &str)>> {
-        let named = |wanted| self.words("source").find(|word| source_called(word) == Some(wanted));
+        let named = |wanted| {
+            let is_backs_only =
+                |word: &str| wanted == Source::Feeder && word.to_ascii_lowercase().contains("back");
+            self.words("source")
+                .find(|word| source_called(word) == Some(wanted) && !is_backs_only(word))
+        };
         let sides = |both| match (self.has("duplex"), self.has("adf-mode"), both) {
             (true, _, _) => Some(("duplex", if both { "yes" } else { "no" })),
             (_, true, _) => Some(("adf-mode", if both { "Duplex" } else { "Simplex" })),
@@ -112,7 +117,7 @@ pub(super) fn source_called(word: &str) -> Option<Source> {
     let has = |parts: &[&str]| parts.iter().any(|part| word.contains(part));
     if has(&["duplex"]) {
         Some(Source::Duplex)
-    } else if has(&["adf", "feeder"]) && !has(&["back"]) {
+    } else if has(&["adf", "feeder"]) {
         Some(Source::Feeder)
     } else {
         has(&["flatbed", "platen", "document table", "normal"]).then_some(Source::Flatbed)

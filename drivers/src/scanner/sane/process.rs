@@ -18,6 +18,10 @@ const POLL: Duration = Duration::from_millis(20);
 /// How long a back end gets to park the scanner's head before it is killed.
 const TIME_TO_CANCEL: Duration = Duration::from_secs(5);
 const MAX_OUTPUT: u64 = 1 << 20;
+const ABORTED: &str = "scanimage: aborting";
+const BATCH_IS_OVER: &str = "Batch terminated";
+/// How its complaints begin when a page could not be had or written.
+const FAILURES: [&str; 3] = ["scanimage: sane_", "scanimage: can", "cannot "];
 
 /// `scanimage`, with a folder for all that it writes. Dropping it cancels the scan.
 pub(super) struct Process {
@@ -62,10 +66,10 @@ impl Process {
 
     /// Lets it work for a moment, unless it is time to give up.
     pub fn pause(&self, last_progress: Instant, patience: Duration) -> Result<(), ScannerError> {
-        if self.stop.wait(POLL) {
-            Err(Fault::Stopped.on(&self.name).into())
-        } else if last_progress.elapsed() > patience {
+        if last_progress.elapsed() > patience {
             Err(self.failed(Trouble::Stalled(patience)))
+        } else if self.stop.wait(POLL) {
+            Err(Fault::Stopped.on(&self.name).into())
         } else {
             Ok(())
         }
@@ -81,6 +85,26 @@ impl Process {
                 None => self.pause(start, patience)?,
             }
         }
+    }
+
+    /// Whether it has said that it will scan no more.
+    pub fn has_ended_its_batch(&self) -> bool {
+        self.printed("err").contains(BATCH_IS_OVER)
+    }
+
+    /// Whether it scanned all that there was. It also exits with 0 when a second signal makes it
+    /// abort, and older versions exit with 7, "out of documents", at the normal end.
+    pub fn finished_its_batch(&self, status: ExitStatus) -> bool {
+        let messages = self.printed("err");
+        matches!(status.code(), Some(0 | 7))
+            && match diagnose(&messages, status) {
+                Trouble::FeederEmpty => true,
+                Trouble::Other(_) if FAILURES.iter().any(|text| messages.contains(text)) => false,
+                Trouble::Other(_) => {
+                    messages.contains(BATCH_IS_OVER) || !messages.contains(ABORTED)
+                }
+                _ => false,
+            }
     }
 
     /// Why it ended without doing its job.
@@ -124,7 +148,7 @@ fn diagnose(messages: &str, status: ExitStatus) -> Trouble {
         None if last.starts_with("open of device") && last.ends_with("Invalid argument") => {
             Trouble::Unknown
         }
-        None if last.is_empty() => Trouble::Other(format!("scanimage gave no page ({status})")),
+        None if last.is_empty() => Trouble::Other(format!("scanimage ended early ({status})")),
         None => Trouble::Other(format!("scanimage: {last}")),
     }
 }

@@ -31,7 +31,7 @@ pub struct ScannerFlags {
     #[arg(long)]
     source: Option<SourceName>,
 
-    /// The area to scan: a4, letter or legal [default: enough for both A4 and Letter]
+    /// The area to scan: a4, letter or legal [default: A4 and Letter, and from a feeder Legal too]
     #[arg(long, value_name = "SIZE", env = "FAXWRIGHT_PAPER")]
     paper: Option<Paper>,
 
@@ -94,6 +94,13 @@ impl TypedValueParser for NameParser {
     }
 }
 
+/// What to make of a scan in which every page looks blank.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AllBlank {
+    Accept,
+    Refuse,
+}
+
 impl ScannerFlags {
     pub fn on_command_line(&self) -> bool {
         self.scanner.as_ref().is_some_and(|scanner| scanner.was_typed)
@@ -108,6 +115,7 @@ impl ScannerFlags {
     pub fn scan(
         &self,
         compose: ComposeOptions,
+        all_blank: AllBlank,
         stop: &Stop,
         take: &mut dyn FnMut(Page) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
@@ -115,21 +123,26 @@ impl ScannerFlags {
         let name = named.map_or_else(|| only_scanner(stop), Ok)?;
         let mut scanner = Scanner::open(&name, &self.options(compose), stop)?;
         let is_attended = io::stdin().is_terminal() && io::stderr().is_terminal();
-        let (mut sides, mut kept) = (0, 0);
+        let (mut sides, mut has_marks) = (0, false);
         loop {
             for scanned in scanner.pages() {
                 let scanned = scanned?;
                 sides += 1;
+                has_marks |= !scanned.looks_blank;
                 if self.skip_blank && scanned.looks_blank {
                     terminal::note(format_args!("page {sides} is blank, and is left out"));
                     continue;
                 } else if scanned.looks_blank {
                     terminal::warn(format_args!("page {sides} looks blank"));
+                } else if scanned.looks_cut_off {
+                    terminal::warn(format_args!(
+                        "page {sides} may be cut off: its print runs to the end of the scanned \
+                         area (for a longer sheet, use the feeder with --paper legal)"
+                    ));
                 } else if io::stderr().is_terminal() {
                     terminal::note(format_args!("scanned page {sides}"));
                 }
                 take(scanned.page)?;
-                kept += 1;
             }
             let goes_on = is_attended && scanner.source() == Source::Flatbed && wants_more(stop);
             if stop.is_requested() {
@@ -138,8 +151,13 @@ impl ScannerFlags {
                 break;
             }
         }
-        if kept == 0 {
-            let hint = "check which way up the pages go";
+        if scanner.source() != Source::Flatbed && scanner.holds_paper() {
+            terminal::warn(format_args!(
+                "{name}: the scan ended after page {sides}, but the feeder still reports paper"
+            ));
+        }
+        if !has_marks && (self.skip_blank || all_blank == AllBlank::Refuse) {
+            let hint = "check which way up the pages go, and say where they are with --source";
             return Err(
                 Failure::new(format_args!("{name}: every page is blank")).with_hint(Some(hint))
             );
