@@ -57,7 +57,15 @@ enum Command {
 
 /// Exits for wrong usage, and after `--help`.
 fn parse() -> Result<Command, Failure> {
-    let program = Settings::load().and_then(|settings| match settings {
+    let settings = Settings::load();
+    if let Ok(None) = settings
+        && let Some(command) = parse_alone("encode")
+            .map(Command::Encode)
+            .or_else(|| parse_alone("decode").map(Command::Decode))
+    {
+        return Ok(command);
+    }
+    let program = settings.and_then(|settings| match settings {
         Some(settings) => settings.apply(Cli::command()),
         None => Ok(Cli::command()),
     });
@@ -69,6 +77,15 @@ fn parse() -> Result<Command, Failure> {
     Ok(Cli::from_arg_matches_mut(&mut program.get_matches())
         .unwrap_or_else(|error| error.exit())
         .command)
+}
+
+/// Describing every command to clap takes as long as coding a page, and scripts run these two by
+/// the thousand. Help and mistakes give `None`, and are left to the full parser.
+fn parse_alone<A: clap::Args>(name: &'static str) -> Option<A> {
+    let mut words = std::env::args_os().skip(1).peekable();
+    words.peek().filter(|&first| first == name)?;
+    let mut matches = A::augment_args(clap::Command::new(name)).try_get_matches_from(words).ok()?;
+    A::from_arg_matches_mut(&mut matches).ok()
 }
 
 fn run() -> Result<(), Failure> {
