@@ -1,6 +1,6 @@
 //! One row's code words as changes.
 
-use faxwright_tables::{MODES, Mode, ModeEntry, RUNS, RunEntry, STRIDES, Stride};
+use faxwright_tables::{MODES, Mode, ModeEntry, RUN_CODES, RUNS, RunEntry, STRIDES, Stride};
 use faxwright_tables::{UNCOMPRESSED_1D, UNCOMPRESSED_2D};
 
 use super::reader::{BitReader, Position};
@@ -67,6 +67,12 @@ fn stride(reader: &mut BitReader, row: &mut Changes, mut x: u32) -> u32 {
 pub fn one_dimensional(data: &[u8], at: Position, row: &mut Changes) -> Reading {
     let (mut reader, mut x) = (BitReader::new(data, at), 0);
     row.end = 1;
+    if let Some(all_white) = RUN_CODES[0].get(row.width as usize)
+        && all_white.opens(reader.window())
+    {
+        reader.skip(all_white.len);
+        x = row.width;
+    }
     while x < row.width {
         x = stride(&mut reader, row, x);
         reader.refill();
