@@ -18,7 +18,7 @@ const EXAMPLES: &str = "Examples:
   faxwright analyze letter.pdf --plot letter.svg
   faxwright analyze fax.tif --pages 2 --row 300";
 
-/// Shows how well the pages compress, how long they take to send, and why
+/// Show how well the pages compress, how long they take to send, and why
 ///
 /// Pages are analysed at their own size. With --resolution, --mode photo or
 /// --threshold they are first fitted as send would fit them.
