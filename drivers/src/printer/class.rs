@@ -85,8 +85,9 @@ impl ClassPrinter {
                 last_progress = Instant::now();
                 continue;
             }
-            // A PostScript printer stops reading while its own messages lie unread.
-            self.interface.read(&mut Vec::new(), Duration::from_millis(20))?;
+            // A PostScript printer stops reading while its own messages lie unread. Others
+            // refuse to be read from, and an unplugged one fails the next question too.
+            let _ = self.interface.read(&mut Vec::new(), Duration::from_millis(20));
             let obstacle = self.status()?;
             obstacle.inspect(|obstacle| watch.tell(obstacle));
             if last_progress.elapsed() >= watch.patience {

@@ -145,7 +145,7 @@ impl Client {
         let result = match &mut self.route {
             Route::Tcp(url) => wire::connect(url)
                 .map_err(Fault::Unreachable)
-                .and_then(|mut socket| exchange(&mut socket)),
+                .and_then(|mut socket| exchange(&mut socket).inspect_err(|_| socket.abort())),
             Route::Local(path) => wire::connect_locally(path)
                 .map_err(Fault::Unreachable)
                 .and_then(|mut socket| exchange(&mut socket)),
@@ -174,4 +174,28 @@ fn claim(device: &UsbDevice) -> Result<Interface, TransportError> {
     let (interface, start) = (device.claim_http()?, Instant::now());
     while interface.read(&mut Vec::new(), QUIET)? > 0 && start.elapsed() < LONGEST {}
     Ok(interface)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{self, ErrorKind};
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn little_waits_in_the_kernel_and_none_of_it_arrives_after_a_failure() {
+        const LENGTH: u64 = 900_000;
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        rustix::net::sockopt::set_socket_recv_buffer_size(&listener, 4096).unwrap();
+        let url = format!("http://{}/", listener.local_addr().unwrap());
+        let mut request = Request::post("/", "application/ipp", b"");
+        request.patience = Duration::from_millis(1);
+        let mut job = io::repeat(0).take(LENGTH);
+        let mut client = Client::tcp(&Url::parse(&url).unwrap());
+        let error = client.upload(request, &mut job, LENGTH, &Stop::default()).unwrap_err();
+        assert!(matches!(error.fault, Fault::Stalled(_)) && job.limit() > LENGTH / 2, "{error}");
+        let rest = io::copy(&mut listener.accept().unwrap().0, &mut io::sink());
+        assert_eq!(rest.unwrap_err().kind(), ErrorKind::ConnectionReset);
+    }
 }

@@ -6,11 +6,15 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::Duration;
 
+use rustix::net::sockopt;
+
 use super::{Fault, Interface, Url};
 
 /// The longest that one read or write waits, and so how soon a stop is noticed.
 const SLICE: Duration = Duration::from_millis(250);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
+/// What the kernel takes counts as progress, so it must not take much more than the device does.
+const SEND_BUFFER: usize = 32 * 1024;
 
 pub(super) trait Wire {
     /// Writes what the device takes in a moment, which may be nothing.
@@ -23,12 +27,13 @@ pub(super) trait Wire {
     fn can_close(&self) -> bool;
 }
 
-pub(super) fn connect(url: &Url) -> io::Result<impl Wire + use<>> {
+pub(super) fn connect(url: &Url) -> io::Result<Socket<TcpStream>> {
     let mut failure = io::Error::from(ErrorKind::AddrNotAvailable);
     for address in (url.host.as_str(), url.port).to_socket_addrs()? {
         match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT) {
             Ok(stream) => {
                 stream.set_nodelay(true)?;
+                sockopt::set_socket_send_buffer_size(&stream, SEND_BUFFER)?;
                 stream.set_read_timeout(Some(SLICE))?;
                 stream.set_write_timeout(Some(SLICE))?;
                 return Ok(Socket(stream));
@@ -50,7 +55,14 @@ fn is_a_wait(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
 }
 
-struct Socket<S>(S);
+pub(super) struct Socket<S>(S);
+
+impl Socket<TcpStream> {
+    /// Hangs up, and keeps the kernel from going on to deliver what was written.
+    pub fn abort(self) {
+        let _ = sockopt::set_socket_linger(&self.0, Some(Duration::ZERO));
+    }
+}
 
 impl<S: Read + Write> Wire for Socket<S> {
     fn send(&mut self, bytes: &[u8]) -> Result<usize, Fault> {

@@ -85,13 +85,22 @@ impl IppPrinter {
         let (start, mut pause) = (Instant::now(), Duration::from_millis(100));
         let (mut last_progress, mut furthest) = (start, None);
         let longest = watch.patience.saturating_mul(impressions.saturating_add(2));
+        // What has kept the job from printing since it was last seen to move.
+        let mut hindrance: Option<String> = None;
         loop {
             // A printer that is hard at work may drop a question; only lasting silence counts.
             let (stage, mut why) = match self.ask_stage(id, watch) {
                 Ok(Some(Stage::Completed)) => return Ok(true),
                 Ok(Some(Stage::Abandoned(why))) => return Err(Trouble::Abandoned(why)),
-                Ok(Some(Stage::Held(why))) => (None, Some(why)),
+                Ok(Some(Stage::Held(why))) => (None, Some(hindrance.insert(why).clone())),
                 Ok(Some(stage)) => (Some(stage), None),
+                // It has been switched off, as to clear a jam.
+                Err(Trouble::NoSuchPrinter) if let Some(why) = &hindrance => {
+                    return Err(Trouble::Abandoned(format!("the printer forgot it ({why})")));
+                }
+                Err(refusal @ Trouble::Refused(_)) if hindrance.is_some() => {
+                    (None, Some(refusal.to_string()))
+                }
                 // Some forget a job the moment that it is done, and some never tell.
                 Ok(None) | Err(Trouble::NoSuchPrinter | Trouble::Refused(_) | Trouble::Guarded) => {
                     return Ok(false);
@@ -99,7 +108,9 @@ impl IppPrinter {
                 Err(trouble) if trouble.is_stop() => return Err(trouble),
                 Err(trouble) => (None, Some(trouble.to_string())),
             };
-            why = self.ask_obstacle(watch).ok().flatten().or(why);
+            let obstacle = self.ask_obstacle(watch).ok().flatten();
+            why = obstacle.clone().or(why);
+            hindrance = obstacle.or(hindrance.filter(|_| stage.is_none()));
             if let Some(Stage::Printing(done)) = stage {
                 // Many printers count nothing until the end, and then `longest` is the only bound.
                 if Some(done) > furthest || (why.is_none() && done.unwrap_or(0) == 0) {

@@ -13,6 +13,7 @@ use crate::transport::{self, Client};
 const QUESTION_PATIENCE: Duration = Duration::from_secs(30);
 const VERSION_2_0: [u8; 2] = [2, 0];
 const VERSION_1_1: [u8; 2] = [1, 1];
+const TEMPORARY_ERROR: u16 = 0x0505;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operation {
@@ -100,7 +101,13 @@ impl Session {
             self.client.send(request, watch.stop)?
         };
         match response.status {
-            200 => judge(Reply::parse(&response.body)?),
+            200 => match Reply::parse(&response.body)? {
+                // Unlike "busy", it can come when part of the job has been printed.
+                reply if reply.status == TEMPORARY_ERROR && document.is_some() => {
+                    Err(Trouble::CutShort("it reported a temporary error".into()))
+                }
+                reply => judge(reply),
+            },
             // This is how some printers of IPP 1.1 refuse a later version.
             400 if self.version == VERSION_2_0 && document.is_none() => Ok(Answer::WrongVersion),
             401 | 403 | 426 => Err(Trouble::Guarded),
@@ -117,7 +124,7 @@ fn judge(reply: Reply) -> Result<Answer, Trouble> {
         0x0000..=0x00FF => return Ok(Answer::Done(reply)),
         0x0401..=0x0403 => return Err(Trouble::Guarded),
         0x0406 | 0x0407 => return Err(Trouble::NoSuchPrinter),
-        0x0502 | 0x0505 | 0x0507 => return Ok(Answer::Busy),
+        0x0502 | TEMPORARY_ERROR | 0x0507 => return Ok(Answer::Busy),
         0x0503 => return Ok(Answer::WrongVersion),
         0x0506 => return Err(Trouble::NotReady("not accepting jobs".into())),
         0x0408 => "the job is too large".into(),

@@ -6,7 +6,7 @@ use crate::scanner::Settings;
 
 /// Reads a scanner's document as either kind, and makes the requests that it would lead to.
 pub fn document(xml: &[u8]) {
-    let _ = Status::parse(xml, "/eSCL/ScanJobs/1");
+    let _ = Status::parse(xml, "/eSCL/ScanJobs/1", 1);
     let Ok(capabilities) = Capabilities::parse(xml) else { return };
     assert!(!capabilities.sources().is_empty());
     for source in capabilities.sources() {

@@ -49,7 +49,8 @@ impl Miss {
         let Status { is_busy, feeder, job } = self.status;
         let is_gone = matches!(self.code, 404 | 410);
         let ran_out = self.uses_feeder && feeder == Feeder::Empty;
-        let is_working = job == JobState::Active || is_busy && job == JobState::Unknown;
+        let is_working = matches!(job, JobState::Active | JobState::Holding)
+            || is_busy && job == JobState::Unknown;
         let end = match self.images {
             0 if ran_out || self.uses_feeder && is_gone && feeder == Feeder::Unknown => {
                 Verdict::Failed(Trouble::FeederEmpty)
@@ -75,7 +76,7 @@ impl Miss {
             (_, 409) if ran_out && !is_working => end,
             _ if !is_gone => Verdict::Failed(Trouble::Refused(self.code)),
             _ if !is_working && feeder != Feeder::Loaded && (self.images > 0 || ran_out) => end,
-            _ if self.says_gone_when_busy => {
+            _ if self.says_gone_when_busy || job == JobState::Holding => {
                 wait_then(self.longest, Verdict::Failed(Trouble::Busy))
             }
             // With paper still to come, calling this the end would pass off a part as the whole.
@@ -131,9 +132,14 @@ impl Job for EsclJob<'_> {
             if response.status == 200 {
                 return Ok(Some(self.accept(response.body, asked.elapsed())));
             }
+            let status = match self.scanner.status(&self.path, self.images) {
+                // A scanner that is hard at work may drop a question. A dead one fails the next fetch.
+                Err(_) if response.status == 503 => Status::default(),
+                status => status?,
+            };
             let miss = Miss {
                 code: response.status,
-                status: self.scanner.status(&self.path)?,
+                status,
                 images: self.images,
                 uses_feeder,
                 waited: start.elapsed(),
@@ -211,6 +217,7 @@ mod tests {
             (404, Feeder::Empty, JobState::Aborted),
             (404, Feeder::Loaded, JobState::Cancelled),
             (404, Feeder::Loaded, JobState::Active),
+            (404, Feeder::Empty, JobState::Holding),
         ] {
             assert!(!verdicts(code, feeder, job).contains(&Finished), "{code} {feeder:?} {job:?}");
         }

@@ -49,10 +49,10 @@ impl Escl {
     }
 
     /// A scanner that answers without a usable status can still scan.
-    fn status(&mut self, job: &str) -> Result<Status, ScannerError> {
+    fn status(&mut self, job: &str, fetched: u32) -> Result<Status, ScannerError> {
         let path = format!("{}/ScannerStatus", self.root);
         let response = self.client.send(brief(Request::get(&path), self.patience), &self.stop)?;
-        Ok(Status::parse(&response.body, job).unwrap_or_default())
+        Ok(Status::parse(&response.body, job, fetched).unwrap_or_default())
     }
 
     /// Returns the new job's path. The feeder's state is too unreliable to go by beforehand, so it
@@ -64,7 +64,7 @@ impl Escl {
             if (200..300).contains(&response.status) {
                 return self.job_path(response);
             }
-            let status = self.status("")?;
+            let status = self.status("", 0)?;
             let uses_feeder = ticket.source != Source::Flatbed;
             let trouble = match (response.status, status.obstacle().filter(|_| uses_feeder)) {
                 // Some HP models take a job only from what they believe is a local program.
@@ -136,11 +136,12 @@ impl Scanner for Escl {
 
     /// A jammed feeder has paper in it too.
     fn holds_paper(&mut self) -> bool {
-        self.status("").is_ok_and(|status| matches!(status.feeder, Feeder::Loaded | Feeder::Jammed))
+        self.status("", 0)
+            .is_ok_and(|status| matches!(status.feeder, Feeder::Loaded | Feeder::Jammed))
     }
 
     fn check(&mut self) -> Result<(), ScannerError> {
-        let status = self.status("")?;
+        let status = self.status("", 0)?;
         let trouble = status.obstacle().or(status.is_busy.then_some(Trouble::Busy));
         trouble.map_or(Ok(()), |trouble| Err(self.failed(trouble)))
     }

@@ -18,6 +18,8 @@ pub(super) enum JobState {
     #[default]
     Unknown,
     Active,
+    /// It has images that are yet to be fetched.
+    Holding,
     Completed,
     Aborted,
     Cancelled,
@@ -32,8 +34,9 @@ pub(super) struct Status {
 }
 
 impl Status {
-    /// Reads the document, with the state of the job at the path `job`.
-    pub fn parse(xml: &[u8], job: &str) -> Result<Self, String> {
+    /// Reads the document, with the state of the job at the path `job`, of which so many images
+    /// have been `fetched`.
+    pub fn parse(xml: &[u8], job: &str, fetched: u32) -> Result<Self, String> {
         let root = Element::parse(xml, "ScannerStatus")?;
         let feeder = match root.text_of("AdfState").trim_start_matches("ScannerAdf") {
             "Loaded" => Feeder::Loaded,
@@ -47,7 +50,9 @@ impl Status {
         let job = ours.map_or(JobState::Unknown, |info| match info.text_of("JobState") {
             "Aborted" => JobState::Aborted,
             "Canceled" => JobState::Cancelled,
-            _ if info.number("ImagesToTransfer").is_some_and(|left| left > 0) => JobState::Active,
+            // Some scanners never count their images to transfer down to 0.
+            "Completed" if info.number("ImagesCompleted") == Some(fetched) => JobState::Completed,
+            _ if info.number("ImagesToTransfer").is_some_and(|left| left > 0) => JobState::Holding,
             "Pending" | "Processing" => JobState::Active,
             "Completed" => JobState::Completed,
             _ => JobState::Unknown,
@@ -67,4 +72,19 @@ impl Status {
 
 fn last_segment(path: &str) -> Option<&str> {
     path.trim_end_matches('/').rsplit('/').next()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_holds_images_only_until_all_that_it_scanned_are_fetched() {
+        let xml = b"<ScannerStatus><JobInfo><JobUri>/1</JobUri><JobState>Completed</JobState>\
+            <ImagesCompleted>2</ImagesCompleted><ImagesToTransfer>1</ImagesToTransfer>\
+            </JobInfo></ScannerStatus>";
+        let states =
+            [1, 2].map(|fetched| Status::parse(xml, "/1", fetched).map(|status| status.job));
+        assert_eq!(states, [Ok(JobState::Holding), Ok(JobState::Completed)]);
+    }
 }
