@@ -4,6 +4,8 @@
 //! missing is worse than none, so each page is checked before it is drawn.
 
 mod annotations;
+mod expansion;
+mod nesting;
 mod rehearsal;
 mod structure;
 
@@ -38,7 +40,7 @@ pub(super) fn is_pdf(bytes: &[u8]) -> bool {
 }
 
 fn contains(bytes: &[u8], word: &[u8]) -> bool {
-    bytes.windows(word.len()).any(|window| window == word)
+    memchr::memmem::find(bytes, word).is_some()
 }
 
 fn bad_pdf(cause: impl Into<String>) -> ComposeError {
@@ -48,6 +50,7 @@ fn bad_pdf(cause: impl Into<String>) -> ComposeError {
 impl Pdf {
     pub fn open(bytes: Vec<u8>) -> Result<Self, ComposeError> {
         structure::check_ending(&bytes)?;
+        expansion::check_tables(&bytes)?;
         let pdf = hayro_syntax::Pdf::new(bytes).map_err(|error| match error {
             LoadPdfError::Decryption(_) => ComposeError::Encrypted,
             LoadPdfError::Invalid => bad_pdf("its structure is damaged"),

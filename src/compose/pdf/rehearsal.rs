@@ -2,28 +2,27 @@
 
 use std::collections::HashSet;
 
-use hayro::hayro_interpret::font::GlyphRun;
+use hayro::hayro_interpret::font::{Glyph, GlyphRun};
 use hayro::hayro_interpret::pattern::Pattern;
 use hayro::hayro_interpret::{
     BlendMode, CacheKey, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps,
     InterpreterCache, InterpreterSettings, Paint, SoftMask, interpret_page,
 };
 use hayro::hayro_syntax::Filter;
-use hayro::hayro_syntax::object::dict::keys::{
-    COLUMNS, DECODE_PARMS, DP, H, HEIGHT, MASK, SMASK, W, WIDTH,
-};
+use hayro::hayro_syntax::object::dict::keys::{COLUMNS, DECODE_PARMS, DP, MASK, SMASK};
 use hayro::hayro_syntax::object::{Array, Dict, Object, Stream};
 use hayro::hayro_syntax::page::Page;
-use hayro::kurbo::{Affine, BezPath, Rect};
+use hayro::kurbo::{Affine, BezPath, Rect, Shape};
 
-use super::bad_pdf;
-use super::structure::{MAX_STREAM_BYTES, check_expansion};
+use super::{bad_pdf, expansion};
 use crate::compose::ComposeError;
 use crate::compose::error::abandon;
 use crate::compose::picture::{check_room, jpeg};
 
 /// More than a detailed map takes, but forms that call each other can ask for billions.
 const MAX_STEPS: u32 = 1_000_000;
+/// What `hayro` makes of a dash with no length.
+const ZERO_DASH: f32 = 0.01;
 
 /// Abandons the page at its first fault.
 pub(super) fn rehearse(
@@ -50,7 +49,11 @@ struct Rehearsal {
 
 impl Rehearsal {
     fn step(&mut self) {
-        self.steps += 1;
+        self.take_steps(1);
+    }
+
+    fn take_steps(&mut self, count: u32) {
+        self.steps = self.steps.saturating_add(count);
         if self.steps > MAX_STEPS {
             abandon(ComposeError::TooLarge(format!("a drawing of over {MAX_STEPS} steps")));
         }
@@ -75,11 +78,22 @@ impl Rehearsal {
 }
 
 impl<'a> Device<'a> for Rehearsal {
-    fn draw_path(&mut self, _: &BezPath, props: DrawProps<'a>, _: &DrawMode) {
+    fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
+        if let Some(density) = dash_density(mode) {
+            self.take_steps((path.perimeter(1.0) * density) as u32);
+        }
         self.enter_paint(&props);
     }
 
-    fn draw_glyph_run(&mut self, _: &GlyphRun<'_, 'a>, props: DrawProps<'a>, _: &DrawMode) {
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
+        if let Some(density) = dash_density(mode) {
+            for glyph in run.glyphs() {
+                if let Glyph::Outline(letter) = &**glyph {
+                    let path = glyph.transform() * letter.outline();
+                    self.take_steps((path.perimeter(1.0) * density) as u32);
+                }
+            }
+        }
         self.enter_paint(&props);
     }
 
@@ -98,6 +112,17 @@ impl<'a> Device<'a> for Rehearsal {
     fn pop_clip(&mut self) {}
 
     fn pop_transparency_group(&mut self) {}
+}
+
+/// The steps for each unit of a dashed line's length. Every dash is drawn as a shape of its own,
+/// however small, and whether or not it is on the page.
+fn dash_density(mode: &DrawMode) -> Option<f64> {
+    let (DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke)) = mode else { return None };
+    let lengths = &stroke.dash_array;
+    let period: f64 = lengths.iter().map(|&length| f64::from(length.max(0.0))).sum();
+    // Some programs write `[0]` for a solid line, and a table of such lines has to pass.
+    let weight = if lengths.iter().all(|&length| length == ZERO_DASH) { 0.2 } else { 1.0 };
+    (period > 0.0).then(|| weight * lengths.len() as f64 / 2.0 / period)
 }
 
 fn check_image(image: &Image<'_, '_>) -> Result<(), ComposeError> {
@@ -129,8 +154,7 @@ fn check_image(image: &Image<'_, '_>) -> Result<(), ComposeError> {
 /// Checks an image's size before its decoder allocates for it.
 fn check_claims(stream: &Stream<'_>) -> Result<(), ComposeError> {
     let dict = stream.dict();
-    let side = |short, long| dict.get::<u32>(short).or_else(|| dict.get(long)).unwrap_or(1);
-    let (mut width, height) = (side(W, WIDTH), side(H, HEIGHT));
+    let (mut width, height) = expansion::stated_size(stream);
     let filters = stream.filters();
     if filters.contains(&Filter::CcittFaxDecode) {
         for key in [DP, DECODE_PARMS] {
@@ -143,8 +167,7 @@ fn check_claims(stream: &Stream<'_>) -> Result<(), ComposeError> {
     }
     let is_photograph = matches!(filters.last(), Some(Filter::DctDecode | Filter::JpxDecode));
     let bytes = check_room(width, height, if is_photograph { 3 } else { 1 })? as u64;
-    // Four channels of 16 bits are the most that a pixel takes.
-    check_expansion(stream, MAX_STREAM_BYTES.max(bytes * 8))?;
+    expansion::check_image(stream, bytes * expansion::MAX_PIXEL_BYTES)?;
     if filters[..] == [Filter::DctDecode] && jpeg::is_cut_short(&stream.raw_data()) {
         return Err(bad_pdf("an image on the page is cut short"));
     }

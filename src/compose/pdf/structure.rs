@@ -1,9 +1,7 @@
-//! Finds what is missing, corrupt or boundless in a PDF's objects.
+//! Finds what is missing or corrupt in a PDF's objects.
 
 use std::collections::HashSet;
-use std::io::{self, Read};
 
-use flate2::read::DeflateDecoder;
 use hayro::hayro_syntax::content::TypedIter;
 use hayro::hayro_syntax::content::ops::TypedInstruction;
 use hayro::hayro_syntax::object::dict::keys::{
@@ -13,12 +11,10 @@ use hayro::hayro_syntax::object::{Dict, Name, Object, Stream};
 use hayro::hayro_syntax::page::{Page, Resources};
 use hayro::hayro_syntax::{Filter, Pdf};
 
-use super::{bad_pdf, contains};
+use super::nesting::Nesting;
+use super::{bad_pdf, contains, expansion};
 use crate::compose::ComposeError;
 use crate::limits::MAX_PAGES;
-
-/// The most that drawing instructions or a font may inflate to.
-pub(super) const MAX_STREAM_BYTES: u64 = 128 << 20;
 
 /// A whole file has its trailer after its last object.
 pub(super) fn check_ending(bytes: &[u8]) -> Result<(), ComposeError> {
@@ -52,37 +48,16 @@ pub(super) fn check_document(pdf: &Pdf) -> Result<(), ComposeError> {
     } else if listed > found {
         return Err(bad_pdf(format!("only {found} of its {listed} pages can be found")));
     }
-    // Images are checked when a page shows them, so that pages left out cost nothing.
-    let streams = pdf.objects().into_iter().filter_map(Object::into_stream);
-    streams
-        .filter(|stream| !has_subtype(stream, IMAGE))
-        .try_for_each(|stream| check_expansion(&stream, MAX_STREAM_BYTES))
-}
-
-/// Refuses a stream that inflates to more than `limit`, without keeping what it inflates to.
-pub(super) fn check_expansion(stream: &Stream<'_>, limit: u64) -> Result<(), ComposeError> {
-    let greatest_ratio = 1032_u64.saturating_pow(deflate_layers(stream));
-    let is_too_short = (stream.raw_data().len() as u64).saturating_mul(greatest_ratio) <= limit;
-    match is_too_short || !inflated_length(stream, limit).is_ok_and(|length| length > limit) {
-        true => Ok(()),
-        false => Err(ComposeError::TooLarge(format!("a stream of over {} MiB", limit >> 20))),
+    for stream in pdf.objects().into_iter().filter_map(Object::into_stream) {
+        // An image is checked in full when a page shows it, so that pages left out cost little.
+        if has_subtype(&stream, IMAGE) {
+            expansion::check_supposed_image(&stream)?;
+        } else {
+            expansion::check(&stream)?;
+        }
     }
-}
-
-fn deflate_layers(stream: &Stream<'_>) -> u32 {
-    stream.filters().iter().take_while(|&&filter| filter == Filter::FlateDecode).count() as u32
-}
-
-/// Counts up to one more than `limit`. The zlib wrapping is passed over, since many good files have
-/// a wrong checksum.
-fn inflated_length(stream: &Stream<'_>, limit: u64) -> io::Result<u64> {
-    let data = stream.raw_data();
-    let mut reader: Box<dyn Read> = Box::new(data.as_ref());
-    for _ in 0..deflate_layers(stream) {
-        reader.read_exact(&mut [0; 2])?;
-        reader = Box::new(DeflateDecoder::new(reader));
-    }
-    io::copy(&mut reader.take(limit + 1), &mut io::sink())
+    let mut nesting = Nesting::default();
+    pdf.objects().into_iter().try_for_each(|object| nesting.check(&object))
 }
 
 /// Checks that the page's drawing instructions, and all that they call on, are there and readable.
@@ -115,13 +90,11 @@ pub(super) fn check_contents(page: &Page<'_>) -> Result<(), ComposeError> {
 
 fn instructions(stream: &Stream<'_>) -> Result<Vec<u8>, ComposeError> {
     // Programs write an empty stream in many ways, not all of them valid.
-    if stream.raw_data().len() <= 8 && deflate_layers(stream) > 0 {
+    if stream.raw_data().len() <= 8 && stream.filters().first() == Some(&Filter::FlateDecode) {
         return Ok(Vec::new());
     }
-    let is_corrupt = inflated_length(stream, MAX_STREAM_BYTES)
-        .is_err_and(|error| error.kind() != io::ErrorKind::UnexpectedEof);
     match stream.decoded_data() {
-        Ok(data) if !is_corrupt => Ok(data.into_owned()),
+        Ok(data) if !expansion::is_corrupt(stream) => Ok(data.into_owned()),
         _ => Err(bad_pdf("the contents of the page are corrupt")),
     }
 }

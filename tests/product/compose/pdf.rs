@@ -1,7 +1,7 @@
 use std::io::Write;
 
-use faxwright::Page;
 use faxwright::codec::{self, Coding, EncodeOptions};
+use faxwright::{Colour, Page};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 
@@ -48,7 +48,7 @@ fn with_image(keys: &str, data: &[u8]) -> Vec<u8> {
 }
 
 fn deflated(data: &[u8]) -> Vec<u8> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
     encoder.write_all(data).unwrap();
     encoder.finish().unwrap()
 }
@@ -195,9 +195,93 @@ fn claims_beyond_the_limits_are_refused() {
     assert_refused(&with_image(&format!("{fax} /Width 60000 /Height 60000"), b"x"), "too large");
     let wide = format!("{fax} /Width 8 /Height 8 /DecodeParms << /Columns 2000000000 >>");
     assert_refused(&with_image(&wide, b"x"), "too large");
-    let bomb =
-        stream("/Filter [/FlateDecode /FlateDecode]", &deflated(&deflated(&vec![b' '; 129 << 20])));
-    assert_refused(&pdf(LETTER, &[bomb]), "over 128 MiB");
+}
+
+#[test]
+fn every_dash_is_a_step() {
+    let font = b"<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>".to_vec();
+    for contents in [
+        "[0.0001] 0 d 0 0 m 600 700 l S",
+        "[0.0001 -1000] 0 d 0 0 m 600 700 l S",
+        "[0.0001] 0 d BT /F 90 Tf 1 Tr 72 72 Td (Hello) Tj ET",
+    ] {
+        assert_refused(&pdf(LETTER, &[stream("", contents.as_bytes()), font.clone()]), "steps");
+    }
+}
+
+#[test]
+fn a_table_ruled_with_dashes_of_no_length_is_drawn() {
+    let rules: String = (10..52).map(|n| format!("50 {n}0 m 550 {n}0 l S ")).collect();
+    let page = one_page(&drawing(LETTER, format!("[0] 0 d {rules}").as_bytes()), "");
+    let is_ruled = |y| (200..1500).all(|x| page.pixel(x, y) == Colour::Black);
+    assert_eq!((1..page.height()).filter(|&y| is_ruled(y) && !is_ruled(y - 1)).count(), 42);
+}
+
+fn hex(data: &[u8]) -> Vec<u8> {
+    data.iter().flat_map(|byte| format!("{byte:02x}").into_bytes()).collect()
+}
+
+fn lzw(data: &[u8]) -> Vec<u8> {
+    weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8).encode(data).unwrap()
+}
+
+#[test]
+fn filters_may_be_stacked_but_not_to_make_a_huge_stream_of_a_tiny_one() {
+    let drawn = [&[b' '; 50_000], SQUARE].concat();
+    let stacked = stream("/Filter [/AHx /Fl /LZW]", &hex(&deflated(&lzw(&drawn))));
+    assert_ink_box(&one_page(&pdf(LETTER, &[stacked]), ""), [203, 1758, 203, 195]);
+
+    let spaces = vec![b' '; 16 << 20];
+    let runs = [[0x81, b' '].repeat(1 << 20), vec![0x80]].concat();
+    // A reset, a space, and ever longer strings of spaces: 30,000 in all.
+    let bits: String =
+        [256, 32].into_iter().chain(258..504).map(|code| format!("{code:09b}")).collect();
+    let byte = |at| u8::from_str_radix(&bits[at..at + 8], 2).unwrap();
+    let codes: Vec<u8> = (0..bits.len()).step_by(8).map(byte).collect();
+    for (filters, data) in [
+        ("/Fl /Fl /Fl", deflated(&deflated(&deflated(&spaces)))),
+        ("/AHx /Fl /Fl /Fl", hex(&deflated(&deflated(&deflated(&spaces))))),
+        ("/Fl /Fl /RL", deflated(&deflated(&runs))),
+        ("/Fl /LZW", deflated(&codes.repeat(1000))),
+    ] {
+        for disguise in ["", "/Subtype /Image"] {
+            let bomb = stream(&format!("{disguise} /Filter [{filters}]"), &data);
+            assert_refused(&pdf(LETTER, &[bomb]), "once unpacked");
+        }
+    }
+}
+
+#[test]
+fn a_table_of_objects_is_measured_before_the_file_is_opened() {
+    let data = deflated(&deflated(&deflated(&vec![0; 16 << 20])));
+    let table = stream("/Type /XRef /Size 9 /W [1 2 1] /Filter [/Fl /Fl /Fl]", &data);
+    let (keys, data) = table.split_at(table.windows(6).position(|word| word == b"stream").unwrap());
+    for gap in [&b"\n"[..], b" % a comment\r\0"] {
+        let file = [b"%PDF-1.7\n1 0 obj", gap, keys, gap, data, b"\nendobj\nstartxref\n9\n%%EOF\n"];
+        assert_refused(&file.concat(), "once unpacked");
+    }
+}
+
+#[test]
+fn objects_that_never_end_are_not_searched_for_ever() {
+    for opening in ["obj<</A(", "obj%", "obj<</W 1>>stream\n"] {
+        assert_refused(format!("%PDF-{}trailer", opening.repeat(50_000)).as_bytes(), "damaged");
+    }
+}
+
+#[test]
+fn functions_and_colour_spaces_may_nest_but_not_without_measure() {
+    let chain = |link: &str, length, last: &str| {
+        let links = (6..6 + length).map(|next| link.replace('@', &format!("{next} 0 R")));
+        let parts = links.chain([last.to_owned()]).map(String::into_bytes);
+        pdf(LETTER, &[stream("", SQUARE)].into_iter().chain(parts).collect::<Vec<_>>())
+    };
+    let (fork, ramp) = ("<< /FunctionType 3 /Functions [@ @] >>", "<< /FunctionType 2 /N 1 >>");
+    assert!(!one_page(&chain(fork, 5, ramp), "").is_blank());
+    assert_refused(&chain(fork, 16, ramp), "nest");
+    assert_refused(&chain("[/Indexed @ 1 <00FF>]", 5000, "/DeviceGray"), "nest");
+    let braces = stream("/FunctionType 4", &[b'{'; 200_000]);
+    assert_refused(&pdf(LETTER, &[stream("", SQUARE), braces]), "nest");
 }
 
 #[test]
