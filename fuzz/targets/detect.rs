@@ -1,11 +1,13 @@
 #![no_main]
 
-use faxwright::codec::{Coding, Hints, decode, detect};
+use faxwright::codec::{Coding, DecodeError, Hints, decode, detect};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Ok(found) = detect(data, &Hints::default())
         && found.options.coding != Coding::Jbig
+        && let Err(error) = decode(data, &found.options)
     {
-        decode(data, &found.options).expect("what is detected can be read");
+        // Detection may have found its rows on a later page.
+        assert_eq!(error, DecodeError::NoRows);
     }
 });

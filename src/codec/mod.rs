@@ -26,13 +26,13 @@ mod outcome;
 #[cfg(feature = "station")]
 pub(crate) use changes::runs;
 pub use damage::Damage;
-#[cfg(feature = "station")]
-pub(crate) use decode::decode_strip;
 pub use decode::{Decoder, decode};
+#[cfg(feature = "station")]
+pub(crate) use decode::{decode_part, decode_strip};
 pub use detect::{DetectError, Detected, Doubt, Hints, detect};
 pub use encode::encode;
 #[cfg(feature = "station")]
-pub(crate) use jbig::size as jbig_size;
+pub(crate) use jbig::{Reserve, size as jbig_size};
 pub use options::{Alignment, BitOrder, Coding, DecodeOptions, EncodeOptions, EndMark, Eols};
 pub use outcome::{DecodeError, Decoded, Ending};
 

@@ -5,7 +5,7 @@ use std::num::NonZeroU8;
 
 use crate::Resolution;
 
-/// The way pixels become bits, from the largest result to the smallest.
+/// The way pixels become bits. These four are ordered from the largest result to the smallest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Coding {

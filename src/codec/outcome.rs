@@ -15,6 +15,8 @@ pub struct Decoded {
     pub ending: Ending,
     /// The bytes of input that the page took. Another page may follow them.
     pub consumed: usize,
+    /// The most bits that a stretch of bad rows took. Noise that wipes out EOLs hides its rows.
+    pub(crate) longest_loss: usize,
 }
 
 /// What ended a page.
@@ -46,5 +48,6 @@ pub enum DecodeError {
     OutOfMemory,
     /// A JBIG header is malformed, or asks for more than T.85 allows.
     #[error("not a T.85 JBIG stream: {0}")]
+    #[non_exhaustive]
     JbigHeader(&'static str),
 }

@@ -21,6 +21,7 @@ pub enum FormatError {
     Unrecognised,
     /// Its structure is broken in the way given.
     #[error("{0}")]
+    #[non_exhaustive]
     Malformed(&'static str),
     /// It is valid, but uses the feature given.
     #[error("{0} is not supported")]

@@ -4,7 +4,7 @@ use super::FormatError;
 use crate::Resolution;
 use crate::codec::{BitOrder, Coding, Damage};
 use crate::limits::{self, MAX_PAGES};
-use crate::page::Raster;
+use crate::page::{FAX_WIDTHS, Raster};
 
 /// How a page is kept in its file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -102,10 +102,8 @@ impl StoredPage {
 
 /// The resolution of a page whose file gives none: fine at a fax width, else square pixels.
 pub(super) fn assumed_resolution(width: u32) -> Resolution {
-    match width {
-        1728 | 2048 | 2432 => Resolution::FINE,
-        _ => Resolution::new(204, 204).unwrap_or(Resolution::FINE),
-    }
+    let square = Resolution::new(204, 204).filter(|_| !FAX_WIDTHS.contains(&width));
+    square.unwrap_or(Resolution::FINE)
 }
 
 /// Records the damage of a strip whose first row is row `top` of its page.
@@ -131,8 +129,8 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// What any file may unpack to: two pages of the largest size.
-    const ALLOWANCE: u64 = limits::MAX_PIXELS / 4;
+    /// What any file may unpack to: one page of the largest size.
+    const ALLOWANCE: u64 = limits::MAX_PIXELS / 8;
     /// And more for each of its bytes. Blank A4 pages at 600 dpi in MMR come near this.
     const EXPANSION: u64 = 4096;
     /// A narrow row costs about as much time as one of this many bytes.

@@ -20,6 +20,9 @@ pub struct Canvas {
     unread_rows: u32,
     /// The bad row that took the most bits, and how many.
     worst_fault: (u32, usize),
+    /// The bits that the latest stretch of bad rows took, and the most that any did.
+    loss: usize,
+    longest_loss: usize,
 }
 
 impl Canvas {
@@ -34,6 +37,8 @@ impl Canvas {
             rows: 0,
             unread_rows: 0,
             worst_fault: (0, 0),
+            loss: 0,
+            longest_loss: 0,
         })
     }
 
@@ -51,12 +56,15 @@ impl Canvas {
     #[inline(always)]
     pub fn paint(&mut self, kernel: impl Kernel, row: &Changes) -> Result<(), DecodeError> {
         let start = self.add_row()?;
+        self.loss = 0;
         kernel.paint(row.black_runs(), &mut self.toggles, &mut self.pixels[start..][..self.stride]);
         Ok(())
     }
 
     /// Stands the row above in for one that took `bits` and could not be read.
     pub fn repeat(&mut self, bits: usize) -> Result<(), DecodeError> {
+        self.loss += bits;
+        self.longest_loss = self.longest_loss.max(self.loss);
         let start = self.add_row()?;
         if let Some(above) = start.checked_sub(self.stride) {
             self.pixels.copy_within(above..start, start);
@@ -79,6 +87,10 @@ impl Canvas {
 
     pub fn is_last_row_bad(&self) -> bool {
         self.damage.spans().last().is_some_and(|span| span.end == self.rows)
+    }
+
+    pub fn longest_loss(&self) -> usize {
+        self.longest_loss
     }
 
     pub fn report_last_row(&mut self) {

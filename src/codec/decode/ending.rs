@@ -3,7 +3,7 @@
 use super::finding::Finding;
 use super::reader::{self, EOL_ZEROS, Position};
 use super::rows::Reading;
-use super::walk::{Input, Walk};
+use super::walk::{Input, LONGEST_CODE, Walk};
 use crate::codec::{Coding, Ending};
 
 /// RTC is six EOLs, but machines are known to send five.
@@ -36,7 +36,10 @@ impl Walk {
     pub(super) fn read_eols(&mut self, input: Input, mut last: Position) -> Option<Finding> {
         let data = input.data;
         let (mut count, mut before_last) = (2, self.at);
-        while let Some(next) = self.any_eol_instead_of_row(data, last) {
+        // A short row of a narrow page can be as like an EOL as a damaged one is.
+        while let Some(next) = self.any_eol_instead_of_row(data, last)
+            && self.proven_row(data, last).is_none()
+        {
             (count, before_last, last) = (count + 1, last, next);
         }
         let tag = usize::from(self.rows.coding == Coding::Mr);
@@ -46,11 +49,13 @@ impl Walk {
         {
             return None;
         }
-        if self.canvas.rows() == 0 {
+        let reading = self.rows.try_read(data, last);
+        if input.may_change(reading) {
+            return None;
+        } else if self.canvas.rows() == 0 {
             return Some(Finding::Nothing { gap: before_last..last });
         }
-        let row_follows =
-            self.rows.try_read(data, last).is_ok_and(|end| reader::eol_at(data, end).is_some());
+        let row_follows = reading.is_ok_and(|end| reader::eol_at(data, end).is_some());
         let ending = Ending::EndMark;
         Some(if row_follows && count > SHORTEST_RTC {
             // The last EOL opens the next page.
@@ -71,12 +76,9 @@ impl Walk {
         input: Input,
         reading: Reading,
     ) -> Option<Finding> {
-        const LONGEST_CODE: usize = 13;
         let (data, at) = (input.data, self.at);
         let stopped_at = reading.unwrap_or_else(|stop| stop.at);
-        let ran_out =
-            stopped_at + LONGEST_CODE > input.end() || reader::next_one(data, stopped_at).is_none();
-        if ran_out && !input.is_whole {
+        if input.may_change(reading) {
             return None;
         }
         // Some writers put the end mark straight after the last row, though rows are aligned.

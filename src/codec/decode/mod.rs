@@ -33,8 +33,17 @@ use walk::{Advance, Input, Walk};
 /// # Errors
 /// If no row can be read, or the page is beyond the [limits](crate::limits).
 pub fn decode(data: &[u8], options: &DecodeOptions) -> Result<Decoded, DecodeError> {
+    decode_part(data, options, &jbig::Reserve::default())
+}
+
+/// As [`decode`], for one of the pages or strips of a file.
+pub(crate) fn decode_part(
+    data: &[u8],
+    options: &DecodeOptions,
+    reserve: &jbig::Reserve,
+) -> Result<Decoded, DecodeError> {
     if options.coding == Coding::Jbig {
-        return jbig::decode(data, options.resolution);
+        return jbig::decode(data, options.resolution, reserve);
     }
     let mut decoder = Decoder::new(options)?;
     decoder.push(data)?;
@@ -121,8 +130,9 @@ impl Decoder {
         kernel::run(Advance(&mut self.walk, Input { data: &self.pending, is_whole: true }))?;
         let consumed = self.dropped_bytes + self.walk.at.div_ceil(8).min(self.pending.len());
         let ending = self.walk.ending.unwrap_or(Ending::EndOfData);
+        let longest_loss = self.walk.canvas.longest_loss();
         let (page, damage) = self.walk.canvas.finish()?;
-        Ok(Decoded { page, damage, ending, consumed })
+        Ok(Decoded { page, damage, ending, consumed, longest_loss })
     }
 
     pub(super) fn rows(&self) -> u32 {

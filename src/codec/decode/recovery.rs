@@ -26,6 +26,9 @@ impl Walk {
             && let Some(next) = reader::eol_at(data, end)
         {
             return Some(self.row(data, at, end..next, false));
+        } else if input.may_change(reading) {
+            // Uncompressed mode can imitate any number of EOLs within a row.
+            return None;
         } else if let Some(eol) = self.any_eol_instead_of_row(data, at) {
             return self.read_eols(input, eol);
         }
@@ -40,7 +43,7 @@ impl Walk {
         if let Some(eol) = self.rest_of_an_eol(data) {
             return self.read_eols(input, eol);
         }
-        let end = reading.ok().filter(|&end| end <= input.end());
+        let end = reading.ok().filter(|&end| end <= data.len() * 8);
         if let Some(end) = end {
             if let Some(next) = eol_after_empty_runs(data, end, self.rows.row.colour()) {
                 return Some(self.row(data, at, end..next, false));
@@ -82,7 +85,7 @@ impl Walk {
     }
 
     /// The gap after the row that starts here, if it is whole and closed by an EOL.
-    fn proven_row(&mut self, data: &[u8], start: Position) -> Option<Gap> {
+    pub(super) fn proven_row(&mut self, data: &[u8], start: Position) -> Option<Gap> {
         let end = self.rows.try_read(data, start).ok()?;
         Some(end..reader::eol_at(data, end)?)
     }

@@ -17,17 +17,18 @@ pub struct Stop {
     pub x: u32,
 }
 
-/// Reads a whole run that starts at `x`, and returns its end, which may lie beyond the row.
+/// Reads a whole run that starts at `x`, and returns its end, which may lie beyond the row. If the
+/// run is broken off, the error is where its make-up codes end.
 #[inline(always)]
-fn run_end(reader: &mut BitReader, colour: usize, mut x: u32) -> Option<u32> {
+fn run_end(reader: &mut BitReader, colour: usize, mut x: u32) -> Result<u32, u32> {
     loop {
         let entry = RUNS[colour][RunEntry::index(reader.window())];
         reader.skip(entry.bits());
         x += entry.pixels();
         if entry.pixels() < 64 {
-            return (entry.bits() != 0).then_some(x);
+            return if entry.bits() != 0 { Ok(x) } else { Err(x) };
         } else if x > u16::MAX.into() {
-            return None;
+            return Err(x);
         }
         reader.refill();
     }
@@ -76,18 +77,18 @@ pub fn one_dimensional(data: &[u8], at: Position, row: &mut Changes) -> Reading 
     while x < row.width {
         x = stride(&mut reader, row, x);
         reader.refill();
-        let stop = Stop { at: reader.position(), x };
-        if UNCOMPRESSED_1D.opens(reader.window()) {
-            let after;
-            (after, x) = uncompressed::read(data, stop.at + UNCOMPRESSED_1D.len as usize, row, x)?;
-            reader = BitReader::new(data, after);
-        } else if let Some(end) =
-            run_end(&mut reader, row.colour(), x).filter(|&end| end <= row.width)
-        {
-            x = end;
-            row.push(x);
-        } else {
-            return Err(Stop { at: reader.position(), ..stop });
+        match run_end(&mut reader, row.colour(), x) {
+            Ok(end) if end <= row.width => {
+                x = end;
+                row.push(x);
+            }
+            // `stride` cannot tell whether make-up codes came before, so they count here as well.
+            Err(end) if end < row.width && UNCOMPRESSED_1D.opens(reader.window()) => {
+                let mut after = reader.position() + UNCOMPRESSED_1D.len as usize;
+                (after, x) = uncompressed::read(data, after, row, end)?;
+                reader = BitReader::new(data, after);
+            }
+            _ => return Err(Stop { at: reader.position(), x }),
         }
     }
     row.close();
@@ -107,8 +108,8 @@ pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Cha
         let stop = |reader: BitReader| Stop { at: reader.position(), x: a0 };
         if entry.mode == Mode::Horizontal {
             let colour = row.colour();
-            let a1 = run_end(&mut reader, colour, a0).ok_or_else(|| stop(reader))?;
-            let a2 = run_end(&mut reader, colour ^ 1, a1).filter(|&a2| a2 <= width);
+            let a1 = run_end(&mut reader, colour, a0).map_err(|_| stop(reader))?;
+            let a2 = run_end(&mut reader, colour ^ 1, a1).ok().filter(|&a2| a2 <= width);
             a0 = a2.ok_or_else(|| stop(reader))?;
             row.push(a1);
             row.push(a0);

@@ -1,15 +1,19 @@
 //! Streams in containers whose tags may not tell the truth.
 
-use super::decode;
-use crate::codec::{Alignment, Coding, DecodeError, DecodeOptions, Decoded, Eols};
+use super::{decode, decode_part};
+use crate::codec::{Alignment, Coding, DecodeError, DecodeOptions, Decoded, Eols, Reserve};
 
-/// As [`decode`]. But MH or MR data that is mostly unreadable as described is tried with and without
+/// As [`decode_part`]. But MH or MR data that is mostly unreadable as described is tried with and without
 /// EOLs, aligned or not, and in the other coding. A guess must do far better to be believed, so a
 /// sound or lightly damaged strip is never second-guessed.
-pub fn decode_strip(data: &[u8], options: &DecodeOptions) -> Result<Decoded, DecodeError> {
+pub fn decode_strip(
+    data: &[u8],
+    options: &DecodeOptions,
+    reserve: &Reserve,
+) -> Result<Decoded, DecodeError> {
     let bad_share =
         |decoded: &Decoded| f64::from(decoded.damage.bad_rows()) / f64::from(decoded.page.height());
-    let described = decode(data, options);
+    let described = decode_part(data, options, reserve);
     let mut worst_allowed = match &described {
         _ if !matches!(options.coding, Coding::Mh | Coding::Mr) => return described,
         Ok(decoded) if bad_share(decoded) >= 0.5 => bad_share(decoded),

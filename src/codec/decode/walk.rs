@@ -9,6 +9,8 @@ use crate::codec::changes::Changes;
 use crate::codec::kernel::{Job, Kernel, Portable};
 use crate::codec::{Coding, DecodeError, DecodeOptions, Ending, Eols};
 
+pub const LONGEST_CODE: usize = 13;
+
 /// The data so far, first bit highest.
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
@@ -21,6 +23,12 @@ pub struct Input<'a> {
 impl Input<'_> {
     pub fn end(self) -> Position {
         self.data.len() * 8
+    }
+
+    /// Whether more data could change how this row reads, or what is found to follow it.
+    pub fn may_change(self, reading: Reading) -> bool {
+        let settled = reading.unwrap_or_else(|stop| stop.at + LONGEST_CODE);
+        !self.is_whole && reader::next_one(self.data, settled).is_none()
     }
 }
 

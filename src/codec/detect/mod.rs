@@ -56,6 +56,10 @@ pub enum DetectError {
 
 /// Finds the coding, bit order and width of a raw stream.
 ///
+/// It weighs the start of the data against random bytes. A file of another kind, such as an archive,
+/// can pass for a few rows, so look at what [`decode`](super::decode) makes of the whole. It also
+/// sees past a ruined start, so the first page may have no row that can be read.
+///
 /// ```
 /// use faxwright::codec::{BitOrder, Coding, EncodeOptions, Hints, detect, encode};
 /// use faxwright::{Page, Resolution};

@@ -1,6 +1,7 @@
 //! A stream becomes a page, stripe by stripe.
 
 use super::arithmetic_decoder::ArithmeticDecoder;
+use super::effort::{Effort, Reserve};
 use super::header::Header;
 use super::row_decoder::decode_row;
 use super::rows::Rows;
@@ -9,19 +10,17 @@ use super::states::{CONTEXTS, Estimate, Estimates};
 use crate::codec::{Damage, DecodeError, Decoded, Ending};
 use crate::{Page, Resolution, limits};
 
-/// Thirty bytes can describe a thousand million pixels of a fine pattern, which would take many
-/// seconds. So a stream may have this many pixels decoded one at a time, which is three times all
-/// those of the largest fax page, and more for each of its bytes. Plain stretches cost nothing.
-const FREE_EFFORT: u64 = 100_000_000;
-const EFFORT_PER_BYTE: u64 = 1000;
-
 /// Decodes the page at the start of `stream`, or as much of it as can be read.
-pub fn decode(stream: &[u8], resolution: Resolution) -> Result<Decoded, DecodeError> {
+pub fn decode(
+    stream: &[u8],
+    resolution: Resolution,
+    reserve: &Reserve,
+) -> Result<Decoded, DecodeError> {
     let (header, body) = Header::read(stream)?;
     let outline = Outline::survey(&header, body);
     limits::check_size(header.width, outline.height)?;
 
-    let mut decoder = PageDecoder::new(header, outline.height)?;
+    let mut decoder = PageDecoder::new(header, outline.height, reserve)?;
     let ending = decoder.decode_stripes(Segments { rest: body });
     let PageDecoder { mut pixels, mut damage, rows_done, .. } = decoder;
     if rows_done == 0 {
@@ -34,7 +33,8 @@ pub fn decode(stream: &[u8], resolution: Resolution) -> Result<Decoded, DecodeEr
     pixels.resize(header.width.div_ceil(8) as usize * height as usize, 0);
     pixels.shrink_to_fit();
     let page = Page::from_packed(header.width, height, resolution, pixels)?;
-    Ok(Decoded { page, damage, ending, consumed: stream.len() - outline.bytes_after })
+    let consumed = stream.len() - outline.bytes_after;
+    Ok(Decoded { page, damage, ending, consumed, longest_loss: 0 })
 }
 
 /// The width and the most rows of the page that [`decode`] would make, found without the work.
@@ -94,23 +94,25 @@ struct Model {
     rows: Rows,
     offset: u8,
     typical: bool,
+    /// The effort of the last row. A copy takes none to decode, but its runs are work to use.
+    row_effort: u32,
 }
 
 impl Model {
     fn new(width: u32) -> Self {
         let estimates = [Estimate::FIRST; CONTEXTS];
-        Self { estimates, rows: Rows::white(width), offset: 0, typical: false }
+        Self { estimates, rows: Rows::white(width), offset: 0, typical: false, row_effort: 0 }
     }
 }
 
-struct PageDecoder {
+struct PageDecoder<'a> {
     header: Header,
     height: u32,
     model: Model,
     pixels: Vec<u8>,
     rows_done: u32,
     damage: Damage,
-    effort_left: u64,
+    effort: Effort<'a>,
 }
 
 /// What came of a stripe.
@@ -123,8 +125,8 @@ enum Verdict {
     Unfinished,
 }
 
-impl PageDecoder {
-    fn new(header: Header, height: u32) -> Result<Self, DecodeError> {
+impl<'a> PageDecoder<'a> {
+    fn new(header: Header, height: u32, reserve: &'a Reserve) -> Result<Self, DecodeError> {
         let mut pixels = Vec::new();
         let length = header.width.div_ceil(8) as usize * height as usize;
         pixels.try_reserve_exact(length).map_err(|_| DecodeError::OutOfMemory)?;
@@ -135,7 +137,7 @@ impl PageDecoder {
             pixels,
             rows_done: 0,
             damage: Damage::default(),
-            effort_left: FREE_EFFORT,
+            effort: Effort::new(reserve),
         })
     }
 
@@ -177,34 +179,36 @@ impl PageDecoder {
             self.header;
         let is_whole = matches!(end, StripeEnd::Normal | StripeEnd::Reset);
         let row_count = stripe_height.min(self.height - self.rows_done);
-        let Model { estimates, rows, offset, typical } = &mut self.model;
+        let Model { estimates, rows, offset, typical, row_effort } = &mut self.model;
         let mut moves = moves.iter().peekable();
         let mut coder = ArithmeticDecoder::new(code);
         let mut ran_dry = false;
-        self.effort_left += EFFORT_PER_BYTE * code.len() as u64;
+        self.effort.earn(code);
 
         for y in 0..row_count {
             let at_row_start = coder;
             while let Some(next) = moves.next_if(|next| next.row <= y) {
                 *offset = next.offset;
             }
+            let was_typical = *typical;
             if typical_prediction {
                 *typical ^= coder.decode(&mut estimates[template.typical_context()]) == 0;
             }
             rows.advance();
-            let mut effort = 0;
             if *typical {
                 rows.current.set(rows.above.bytes());
+                if !was_typical {
+                    *row_effort = rows.current.colour_changes();
+                }
             } else {
-                effort = decode_row(&mut coder, estimates, rows, template, *offset).into();
+                *row_effort = decode_row(&mut coder, estimates, rows, template, *offset);
             }
             // A stripe that lacks its end never counts as complete, so that the loss is reported.
             let is_unsure = !is_whole && (coder.is_past_the_end() || y + 1 == row_count);
-            if is_unsure || effort > self.effort_left {
+            if is_unsure || !self.effort.spend(*row_effort) {
                 return Verdict::Unfinished;
             }
             ran_dry |= coder.has_run_dry(&at_row_start);
-            self.effort_left -= effort;
             self.pixels.extend_from_slice(rows.current.bytes());
             self.rows_done += 1;
         }

@@ -7,6 +7,7 @@
 mod arithmetic_decoder;
 mod arithmetic_encoder;
 mod decoder;
+mod effort;
 mod encoder;
 mod header;
 mod row_decoder;
@@ -18,5 +19,6 @@ mod states;
 pub(crate) use decoder::decode;
 #[cfg(feature = "station")]
 pub(crate) use decoder::size;
+pub(crate) use effort::Reserve;
 pub(crate) use encoder::encode;
 pub(crate) use header::recognises;

@@ -61,6 +61,11 @@ impl Row {
         self.0[MARGIN..][..bytes.len()].copy_from_slice(bytes);
     }
 
+    pub fn colour_changes(&self) -> u32 {
+        let changes = |(before, byte): (&u8, &u8)| (byte ^ (before << 7 | byte >> 1)).count_ones();
+        self.0[MARGIN - 1..].iter().zip(self.bytes()).map(changes).sum()
+    }
+
     /// The pixels from `shift` to the right of the byte `at`, the first in the high bit. At least
     /// 57 are real.
     #[inline(always)]

@@ -45,6 +45,22 @@ pub(super) fn is_page(options: &DecodeOptions, decoded: &Decoded) -> bool {
     is_long(options, decoded) || is_closed(decoded) && decoded.damage.is_empty()
 }
 
+/// Whether what was found by searching through junk is a page. With no like page before it, the
+/// file may be of any kind, and somewhere in a program a few dozen bytes read as rows or as a header.
+pub(super) fn is_page_amid_junk(
+    options: &DecodeOptions,
+    decoded: &Decoded,
+    before: Option<DecodeOptions>,
+) -> bool {
+    const MANY_ROWS: u32 = 50;
+    let height = decoded.page.height();
+    let good_rows = height - decoded.damage.bad_rows();
+    let stands_alone = options.coding != Coding::Jbig
+        && is_closed(decoded)
+        && good_rows >= MANY_ROWS.max(height / 2);
+    is_long(options, decoded) && (stands_alone || before == Some(*options))
+}
+
 fn is_closed(decoded: &Decoded) -> bool {
     matches!(decoded.ending, Ending::EndMark | Ending::Height)
 }

@@ -1,6 +1,7 @@
 //! Streams with no container: one page or several, in a coding that has to be worked out.
 
 mod evidence;
+mod marks;
 mod search;
 mod wrapping;
 
@@ -8,7 +9,7 @@ use std::sync::Mutex;
 
 use super::stored::{add_damage, assumed_resolution};
 use super::{Container, FormatError, Remarks, Source, Storage, StoredPage};
-use crate::codec::{self, Damage, Decoded, Ending, Hints};
+use crate::codec::{self, Damage, Decoded, Ending, Hints, Reserve};
 use crate::page::Raster;
 use crate::{Page, Resolution, limits};
 use search::{Place, Search};
@@ -20,6 +21,7 @@ pub(crate) struct Reader {
     data: Vec<u8>,
     pages: Vec<Place>,
     first: Mutex<Option<Decoded>>,
+    reserve: Reserve,
 }
 
 impl Reader {
@@ -47,8 +49,16 @@ impl Reader {
                 (as_it_is, _) => ("raw", as_it_is?, data),
             }
         };
+        for (place, page) in search.pages.iter().zip(1..).filter(|(place, _)| place.lost_before > 0)
+        {
+            let bytes = place.lost_before;
+            remarks.losses.push(format!(
+                "{bytes} bytes before page {page} cannot be read, so a page may be missing"
+            ));
+        }
         remarks.notes.extend(search.notes);
-        Ok(Self { kind, data, pages: search.pages, first: Mutex::new(search.first) })
+        let (first, reserve) = (Mutex::new(search.first), Reserve::default());
+        Ok(Self { kind, data, pages: search.pages, first, reserve })
     }
 }
 
@@ -67,10 +77,10 @@ impl Container for Reader {
     }
 
     fn page(&self, index: usize) -> Result<StoredPage, FormatError> {
-        let Place { bytes, options, resolution } = &self.pages[index];
+        let Place { bytes, options, resolution, .. } = &self.pages[index];
         let kept = self.first.lock().ok().filter(|_| index == 0).and_then(|mut first| first.take());
-        let Decoded { page, damage, ending, consumed } =
-            kept.map_or_else(|| codec::decode(&self.data[bytes.clone()], options), Ok)?;
+        let decode = || codec::decode_part(&self.data[bytes.clone()], options, &self.reserve);
+        let Decoded { page, damage, ending, consumed, .. } = kept.map_or_else(decode, Ok)?;
         let storage = Storage {
             resolution_assumed: resolution.is_none(),
             ..Storage::coded(self.kind, options.coding, options.bit_order, consumed as u64)
@@ -104,8 +114,11 @@ pub(super) fn rescue(
     let search = Search::run(&data, &[Segment::plain(0..data.len())], &Hints::default()).ok()?;
     let options = search.pages.first()?.options;
     let (mut rows, mut height, mut damage) = (Vec::new(), 0, Damage::default());
-    for place in search.pages.iter().take_while(|place| place.options == options) {
-        let strip = codec::decode(&data[place.bytes.clone()], &options).ok()?;
+    let reserve = Reserve::default();
+    // What follows a gap may belong to another page.
+    let is_next_strip = |place: &&Place| place.options == options && place.lost_before == 0;
+    for place in search.pages.iter().take_while(is_next_strip) {
+        let strip = codec::decode_part(&data[place.bytes.clone()], &options, &reserve).ok()?;
         if height + strip.page.height() > limits::max_height(options.width) {
             break;
         }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::evidence::{Evidence, NOISE_BYTES, is_page};
+use super::evidence::{Evidence, NOISE_BYTES, is_page, is_page_amid_junk};
+use super::marks::{after_eofb, possible_starts};
 use super::wrapping::Segment;
 use crate::Resolution;
 use crate::codec::{
-    self, BitOrder, Coding, DecodeError, DecodeOptions, Decoded, Doubt, Ending, Hints,
+    self, Coding, DecodeError, DecodeOptions, Decoded, Doubt, Ending, Hints, Reserve,
 };
 use crate::format::stored::bit_order_name;
 use crate::format::{Budget, FormatError};
@@ -14,18 +15,24 @@ use crate::format::{Budget, FormatError};
 /// Detection takes its time over even two bytes, and a file may be cut into parts that small. Once
 /// it has found nothing this often, a part is only tried in the coding of the page before.
 const MAX_MISSES: usize = 1000;
+/// Other files are full of what look like end marks, and each costs a detection.
+const MAX_FALSE_STARTS: usize = 16;
 
 /// Where a page starts, and how to read it.
 pub(super) struct Place {
     pub bytes: Range<usize>,
     pub options: DecodeOptions,
     pub resolution: Option<Resolution>,
+    /// The bytes just before it of which nothing can be read.
+    pub lost_before: usize,
 }
 
 pub(super) struct Search {
     hints: Hints,
     budget: Budget,
+    reserve: Reserve,
     misses: usize,
+    false_starts: usize,
     evidence: Evidence,
     pub pages: Vec<Place>,
     /// The segments that hold no page.
@@ -43,7 +50,9 @@ impl Search {
         let mut search = Self {
             hints: *hints,
             budget,
+            reserve: Reserve::default(),
             misses: 0,
+            false_starts: 0,
             evidence: Evidence::default(),
             pages: Vec::new(),
             barren: 0,
@@ -76,7 +85,10 @@ impl Search {
                 }
                 None => self.next_page(&data[start..end])?,
             };
-            let Some((options, mut decoded)) = found else {
+            let found = found
+                .map(|(options, decoded)| (0, options, decoded))
+                .or_else(|| self.page_after_a_ruined_one(&data[start..end]));
+            let Some((lost_before, options, mut decoded)) = found else {
                 self.misses += 1;
                 self.evidence.add_junk(end - start);
                 if !self.pages.is_empty() && end - start >= NOISE_BYTES {
@@ -87,6 +99,8 @@ impl Search {
                 }
                 break;
             };
+            start += lost_before;
+            self.evidence.add_junk(lost_before);
             if start > segment.bytes.start
                 && self.pages.last().is_some_and(|before| before.options != options)
                 && let Some(earlier) = with_first_row(&data[..end], start, &options, &decoded)
@@ -96,10 +110,12 @@ impl Search {
             let (height, bad_rows) = (decoded.page.height(), decoded.damage.bad_rows());
             self.budget.admit(decoded.page.width(), height, 1)?;
             self.merit += i64::from(height) - 2 * i64::from(bad_rows);
-            self.pages.push(Place { bytes: start..end, options, resolution: segment.resolution });
+            let resolution = segment.resolution;
+            self.pages.push(Place { bytes: start..end, options, resolution, lost_before });
             let page_start = start;
             start = end.min(start + decoded.consumed.max(1));
-            if decoded.ending == Ending::Fault {
+            // JBIG's markers tell where a page ends, whatever becomes of its rows.
+            if decoded.ending == Ending::Fault && options.coding != Coding::Jbig {
                 let rest = &data[start..end];
                 start += after_eofb(rest, &options).unwrap_or(rest.len());
             }
@@ -120,20 +136,46 @@ impl Search {
             .map(|decoded| (zeros, options, decoded))
     }
 
+    /// A page of which nothing can be read must not cost the ones after it.
+    fn page_after_a_ruined_one(&mut self, data: &[u8]) -> Option<(usize, DecodeOptions, Decoded)> {
+        let before = self.pages.last().map(|place| place.options);
+        let notes = self.notes.len();
+        for start in possible_starts(data, before) {
+            if self.false_starts == MAX_FALSE_STARTS {
+                break;
+            }
+            let found = self.mmr_page_after_zeros(&data[start..]).or_else(|| {
+                let (options, decoded) = self.next_page(&data[start..]).ok()??;
+                Some((0, options, decoded))
+            });
+            if let Some((zeros, options, decoded)) = found
+                && is_page_amid_junk(&options, &decoded, before)
+            {
+                return Some((start + zeros, options, decoded));
+            }
+            self.notes.truncate(notes);
+            self.false_starts += 1;
+        }
+        None
+    }
+
     fn next_page(&mut self, data: &[u8]) -> Result<Option<(DecodeOptions, Decoded)>, FormatError> {
-        let decode = |options: &DecodeOptions| match codec::decode(data, options) {
-            Ok(decoded) => Ok(Some(decoded)),
-            Err(DecodeError::NoRows) => Ok(None),
-            Err(DecodeError::JbigHeader(_)) if !self.pages.is_empty() => Ok(None),
-            Err(error) => Err(FormatError::from(error)),
-        };
+        let decode =
+            |options: &DecodeOptions| match codec::decode_part(data, options, &self.reserve) {
+                Ok(decoded) => Ok(Some(decoded)),
+                Err(DecodeError::NoRows) => Ok(None),
+                Err(DecodeError::JbigHeader(_)) if !self.pages.is_empty() => Ok(None),
+                Err(error) => Err(FormatError::from(error)),
+            };
         let like_before = match self.pages.last() {
             Some(Place { options, .. }) => decode(options)?.map(|decoded| (*options, decoded)),
             None => None,
         };
         let like_before = like_before.filter(|(options, decoded)| is_page(options, decoded));
-        let is_sound = like_before.as_ref().is_some_and(|(_, decoded)| decoded.damage.is_empty());
-        if is_sound || self.misses >= MAX_MISSES {
+        let is_settled = like_before.as_ref().is_some_and(|(options, decoded)| {
+            decoded.damage.is_empty() || options.coding == Coding::Jbig
+        });
+        if is_settled || self.misses >= MAX_MISSES {
             return Ok(like_before);
         }
         let Ok(detected) = codec::detect(data, &self.hints) else { return Ok(like_before) };
@@ -171,18 +213,6 @@ fn with_first_row(
 
 fn is_padding(data: &[u8]) -> bool {
     data.iter().all(|&byte| byte == 0 || byte == 0xFF)
-}
-
-/// Where the next MMR page starts, when a fault keeps the decoder from reaching this one's end.
-fn after_eofb(data: &[u8], options: &DecodeOptions) -> Option<usize> {
-    const EOFB: u32 = 0x00_1001;
-    let mut recent = u32::MAX;
-    let ends_it = |&byte: &u8| {
-        let byte = if options.bit_order == BitOrder::MsbFirst { byte } else { byte.reverse_bits() };
-        recent = recent << 8 | u32::from(byte);
-        (0..8).any(|padding| recent >> padding & 0xFF_FFFF == EOFB)
-    };
-    data.iter().position(ends_it).filter(|_| options.coding == Coding::Mmr).map(|last| last + 1)
 }
 
 fn unsure(doubt: Doubt, of_page: &str, options: &DecodeOptions) -> String {

@@ -7,7 +7,7 @@ use super::layout::{Chunk, Chunks, Layout, Scheme};
 use super::unpack::unpack;
 use super::{grey, tag};
 use crate::codec::{
-    self, Alignment, BitOrder, Coding, Damage, DecodeError, DecodeOptions, Eols, Hints,
+    self, Alignment, BitOrder, Coding, Damage, DecodeError, DecodeOptions, Eols, Hints, Reserve,
 };
 use crate::format::source::buffer;
 use crate::format::stored::{add_damage, bit_order_name};
@@ -16,8 +16,26 @@ use crate::{Page, Resolution};
 
 /// Larger pages take too long to be decoded again on the chance that their tags are wrong.
 const MAX_PIXELS_RETRIED: u64 = 1 << 26;
+/// So much data left over is no padding, and so many sound rows in it are no chance.
+const SURPLUS_BYTES: usize = 256;
+const SURPLUS_ROWS: u32 = 16;
 
-type Rows = (Page, Damage);
+struct Rows {
+    page: Page,
+    damage: Damage,
+    /// Whether the data of a page in one piece has rows below its stated height.
+    goes_on: bool,
+}
+
+impl Rows {
+    fn new(page: Page, damage: Damage) -> Self {
+        Self { page, damage, goes_on: false }
+    }
+
+    fn is_sound(&self, percent: u32) -> bool {
+        (self.page.height() - self.damage.bad_rows()) * 100 >= self.page.height() * percent
+    }
+}
 
 /// Decodes the page with 1 as black. Corrects `layout` if the data proves it wrong.
 pub(super) fn decode(
@@ -25,19 +43,18 @@ pub(super) fn decode(
     layout: &mut Layout,
     mut chunks: Chunks,
     remarks: &mut Remarks,
-) -> Result<Rows, FormatError> {
+) -> Result<(Page, Damage), FormatError> {
+    let reserve = &directory.file.reserve;
     let mut rows = match chunks.take_rows(layout) {
         Some(data) => {
             let height = (data.len() / layout.chunk_stride()) as u32;
-            Ok((
-                Page::from_packed(layout.width, height, Resolution::FINE, data)?,
-                Damage::default(),
-            ))
+            let page = Page::from_packed(layout.width, height, Resolution::FINE, data)?;
+            Ok(Rows::new(page, Damage::default()))
         }
-        None => assemble(layout, &chunks),
+        None => assemble(layout, &chunks, reserve),
     };
-    if !rows.as_ref().is_ok_and(|rows| is_sound(rows, 50))
-        && let Some((corrected, better)) = try_other_codings(layout, &chunks)
+    if !rows.as_ref().is_ok_and(|rows| rows.is_sound(50))
+        && let Some((corrected, better)) = try_other_codings(layout, &chunks, reserve)
     {
         let (coding, order) = (corrected.scheme.name(), bit_order_name(corrected.bit_order));
         let width = corrected.width;
@@ -46,17 +63,23 @@ pub(super) fn decode(
         ));
         (*layout, rows) = (corrected, Ok(better));
     }
-    let (page, damage) = rows?;
+    let Rows { page, damage, goes_on } = rows?;
+    if goes_on {
+        let height = page.height();
+        remarks
+            .losses
+            .push(format!("it has rows below its stated height of {height}, which are left out"));
+    }
     Ok((if zero_is_black(directory) { negative(page, &damage)? } else { page }, damage))
-}
-
-fn is_sound((page, damage): &Rows, percent: u32) -> bool {
-    (page.height() - damage.bad_rows()) * 100 >= page.height() * percent
 }
 
 /// Writers forget the two-dimensional flag and the fill order more than anything else. Data
 /// that was taken out of a PDF may have its rows aligned, which TIFF has no tag for.
-fn try_other_codings(layout: &Layout, chunks: &Chunks) -> Option<(Layout, Rows)> {
+fn try_other_codings(
+    layout: &Layout,
+    chunks: &Chunks,
+    reserve: &Reserve,
+) -> Option<(Layout, Rows)> {
     let (width, height) = layout.decoded_size();
     let too_large = u64::from(width.max(1024)) * u64::from(height) > MAX_PIXELS_RETRIED;
     if too_large || layout.height.is_none() || !matches!(layout.scheme, Scheme::Fax { .. }) {
@@ -75,8 +98,8 @@ fn try_other_codings(layout: &Layout, chunks: &Chunks) -> Option<(Layout, Rows)>
     });
     recoded.chain(iter::once_with(|| at_its_own_width(layout, chunks)).flatten()).find_map(
         |other| {
-            let rows = assemble(&other, chunks).ok();
-            rows.filter(|rows| is_sound(rows, 90) && !rows.0.is_blank()).map(|rows| (other, rows))
+            let rows = assemble(&other, chunks, reserve).ok();
+            rows.filter(|rows| rows.is_sound(90) && !rows.page.is_blank()).map(|rows| (other, rows))
         },
     )
 }
@@ -101,19 +124,19 @@ fn at_its_own_width(layout: &Layout, chunks: &Chunks) -> Option<Layout> {
     })
 }
 
-fn assemble(layout: &Layout, chunks: &Chunks) -> Result<Rows, FormatError> {
+fn assemble(layout: &Layout, chunks: &Chunks, reserve: &Reserve) -> Result<Rows, FormatError> {
     let mut pieces = layout.chunks();
     if layout.is_one_piece()
         && let Some(only) = pieces.next()
     {
-        return decode_chunk(layout, only, chunks.get(0));
+        return decode_chunk(layout, only, chunks.get(0), reserve);
     }
     let (stride, height) = (layout.width.div_ceil(8) as usize, layout.height.unwrap_or(1));
     let (mut data, mut damage) = (buffer(stride * height as usize)?, Damage::default());
     for chunk in pieces {
         let end = (chunk.top + chunk.rows) as usize * stride;
-        match decode_chunk(layout, chunk, chunks.get(chunk.index)) {
-            Ok((piece, bad)) => {
+        match decode_chunk(layout, chunk, chunks.get(chunk.index), reserve) {
+            Ok(Rows { page: piece, damage: bad, .. }) => {
                 if layout.chunk_width == layout.width {
                     data.extend_from_slice(piece.data());
                 } else {
@@ -134,10 +157,15 @@ fn assemble(layout: &Layout, chunks: &Chunks) -> Result<Rows, FormatError> {
     if damage.bad_rows() == height && data.iter().all(|&byte| byte == 0) {
         return Err(FormatError::NO_ROWS);
     }
-    Ok((Page::from_packed(layout.width, height, Resolution::FINE, data)?, damage))
+    Ok(Rows::new(Page::from_packed(layout.width, height, Resolution::FINE, data)?, damage))
 }
 
-fn decode_chunk(layout: &Layout, chunk: Chunk, data: &[u8]) -> Result<Rows, FormatError> {
+fn decode_chunk(
+    layout: &Layout,
+    chunk: Chunk,
+    data: &[u8],
+    reserve: &Reserve,
+) -> Result<Rows, FormatError> {
     if data.is_empty() {
         return Err(FormatError::NO_ROWS);
     }
@@ -152,15 +180,20 @@ fn decode_chunk(layout: &Layout, chunk: Chunk, data: &[u8]) -> Result<Rows, Form
             if coding == Coding::Jbig && !jbig_size(data).is_none_or(fits) {
                 return Err(FormatError::NO_ROWS);
             }
-            let decoded = match codec::decode_strip(data, &options) {
-                Err(DecodeError::JbigHeader(_)) => codec::decode_strip(&reversed(data), &options),
+            let decode = |data: &[u8]| codec::decode_strip(data, &options, reserve);
+            let decoded = match decode(data) {
+                Err(DecodeError::JbigHeader(_)) => decode(&reversed(data)),
                 decoded => decoded,
             }?;
             // One that is cut short may bring fewer rows than it promised.
             if !fits((decoded.page.width(), decoded.page.height())) {
                 return Err(FormatError::NO_ROWS);
             }
-            Ok((decoded.page, decoded.damage))
+            let goes_on = layout.is_one_piece()
+                && layout.chunk_height == chunk.rows
+                && data.len() >= decoded.consumed + SURPLUS_BYTES
+                && has_more_rows(data, &options);
+            Ok(Rows { page: decoded.page, damage: decoded.damage, goes_on })
         }
         Scheme::Bytes(packing) => {
             let (stride, mut damage) = (layout.chunk_stride(), Damage::default());
@@ -171,10 +204,20 @@ fn decode_chunk(layout: &Layout, chunk: Chunk, data: &[u8]) -> Result<Rows, Form
             damage.add((rows.len() / stride) as u32..chunk.rows);
             rows.truncate(rows.len() / stride * stride);
             rows.resize(stride * chunk.rows as usize, 0);
-            Ok((Page::from_packed(layout.chunk_width, chunk.rows, Resolution::FINE, rows)?, damage))
+            let page = Page::from_packed(layout.chunk_width, chunk.rows, Resolution::FINE, rows)?;
+            Ok(Rows::new(page, damage))
         }
         Scheme::Jpeg | Scheme::OldJpeg => Err(FormatError::NO_ROWS),
     }
+}
+
+fn has_more_rows(data: &[u8], options: &DecodeOptions) -> bool {
+    let Some(stated) = options.height.filter(|_| options.coding != Coding::Jbig) else {
+        return false;
+    };
+    let taller = DecodeOptions { height: Some(stated + SURPLUS_ROWS), ..*options };
+    codec::decode(data, &taller)
+        .is_ok_and(|decoded| decoded.damage.spans().iter().all(|span| span.end <= stated))
 }
 
 /// The width and the most rows that a chunk of JBIG decodes to.

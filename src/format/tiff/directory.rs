@@ -3,6 +3,7 @@
 use std::io;
 
 use super::tag;
+use crate::codec::Reserve;
 use crate::format::Source;
 
 /// No real directory comes near this, so a larger count means that the offset was wrong.
@@ -38,6 +39,7 @@ pub(super) struct File {
     /// Bytes in an offset: 4, or 8 in BigTIFF.
     word: usize,
     pub first_directory: u64,
+    pub reserve: Reserve,
 }
 
 impl File {
@@ -52,6 +54,7 @@ impl File {
             order,
             word,
             first_directory,
+            reserve: Reserve::default(),
         }))
     }
 

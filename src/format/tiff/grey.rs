@@ -19,6 +19,7 @@ const MAX_PIXELS: u64 = 1 << 28;
 const MAX_JPEG_BYTES: u64 = 1 << 26;
 /// Several times all the tables that JPEG has room for. They are read again for every chunk.
 const MAX_JPEG_TABLES: usize = 16 << 10;
+const END_OF_IMAGE: [u8; 2] = [0xFF, 0xD9];
 
 /// What the samples of a pixel mean.
 enum Model {
@@ -181,6 +182,10 @@ pub(super) fn decode(
                     image::imageops::invert(&mut picture);
                 }
                 canvas.paste(chunk, &picture);
+                // The decoder paints grey where the data stops short, and reports success.
+                if !chunks.get(chunk.index).windows(2).rev().any(|two| two == END_OF_IMAGE) {
+                    canvas.damage.add(chunk.top..chunk.top + chunk.rows);
+                }
             }
         }
         _ => {

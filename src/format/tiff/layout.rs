@@ -8,9 +8,8 @@ use super::tag;
 use crate::codec::{Alignment, BitOrder, Coding, Eols};
 use crate::format::{FormatError, Source};
 use crate::limits;
+use crate::page::FAX_WIDTH;
 
-/// The width of a fax page that does not state one.
-const FAX_WIDTH: u32 = 1728;
 /// Strips or tiles in a page: as many as the tallest page has rows.
 const MAX_CHUNKS: u64 = limits::MAX_HEIGHT as u64;
 

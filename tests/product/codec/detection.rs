@@ -58,6 +58,18 @@ fn sees_past_a_ruined_start() {
 }
 
 #[test]
+fn sees_past_a_first_page_that_has_no_rows() {
+    let stream = encode(&blotted_page(1728, 2000, 5), &EncodeOptions::new(Coding::Mh));
+    let mut ruined = stream.clone();
+    let before_the_end_mark = ruined.len() - 9;
+    ruined.splice(2..before_the_end_mark, [0x55; 3000]);
+    let file = [ruined, stream].concat();
+    let found = detect(&file, &Hints::default()).unwrap().options;
+    assert_eq!((found.coding, found.width), (Coding::Mh, 1728));
+    assert_eq!(decode(&file, &found), Err(DecodeError::NoRows));
+}
+
+#[test]
 fn refuses_random_bytes_and_endless_ones_or_zeros() {
     let mut random = fastrand::Rng::with_seed(2);
     for length in [0, 1, 4, 16, 40, 100, 1000, 20_000].repeat(25) {

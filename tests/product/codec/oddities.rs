@@ -101,6 +101,37 @@ fn reads_uncompressed_mode_in_both_kinds_of_row() {
 }
 
 #[test]
+fn a_first_row_that_is_nearly_an_eol_is_a_row() {
+    // 11 white and 18 black.
+    let stream = bytes(&format!("{EOL} 01000 0000001000 {}", EOL.repeat(6)));
+    let decoded = decode(&stream, &DecodeOptions::new(Coding::Mh, 29)).unwrap();
+    assert_eq!(decoded.page.data(), [0x00, 0x1F, 0xFF, 0xF8]);
+}
+
+#[test]
+fn uncompressed_mode_reads_alike_wherever_the_pieces_are_cut() {
+    const WIDTH: u32 = 200;
+    let (enter, leave) = ("000000001111", "00000010");
+    // A white run of 3 ends in three zeros, which make an EOL of the code that enters the mode.
+    let imitation = format!("1000 {enter} 1 {leave}").repeat(5);
+    let after_make_up = format!("11011 {enter} {} {leave}", "1".repeat(136));
+    for row in [format!("{imitation} {enter} {} {leave}", "1".repeat(180)), after_make_up] {
+        for (eols, eol) in [(Eols::Present, EOL), (Eols::Absent, "")] {
+            let stream = bytes(&format!("{eol} {row} {eol} {row} {}", EOL.repeat(6)));
+            let mut options = DecodeOptions::new(Coding::Mh, WIDTH);
+            options.eols = eols;
+            let whole = decode(&stream, &options).unwrap();
+            assert_eq!((whole.page.height(), whole.damage.bad_rows()), (2, 0));
+            for size in 1..20 {
+                let mut decoder = Decoder::new(&options).unwrap();
+                stream.chunks(size).for_each(|piece| decoder.push(piece).unwrap());
+                assert_eq!(decoder.finish().unwrap(), whole, "{row} in pieces of {size}");
+            }
+        }
+    }
+}
+
+#[test]
 fn mmr_may_have_an_eol_before_each_row() {
     let stream = format!("{EOL} 001 0111 10 1 {EOL} 111 {EOL}{EOL}");
     assert_eq!(read(Coding::Mmr, None, &stream), sound(&[PIXELS; 2]));

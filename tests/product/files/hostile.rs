@@ -5,7 +5,7 @@ use std::fs;
 use faxwright::codec::Coding;
 use faxwright::limits::MAX_HEIGHT;
 use faxwright::station::documents::{ComposeError, Pages, ReadError, ReadOptions};
-use faxwright::{Page, Resolution};
+use faxwright::{Colour, Page, Resolution};
 use image::GrayImage;
 use image::codecs::jpeg::JpegEncoder;
 
@@ -77,6 +77,74 @@ fn a_small_tiff_cannot_ask_for_endless_work() {
         let script = r#"ulimit -v 100000; "$FAXWRIGHT" decode in -o out.pbm"#;
         assert_has(&bash(&Folder::with("in", file).0, script).messages(1), cause);
     }
+}
+
+/// A few bytes of JBIG for 30 million pixels of a fine pattern.
+fn chequered_jbig() -> Vec<u8> {
+    let rows = [[0xAA; 1024], [0x55; 1024]].concat().repeat(2);
+    let mut data =
+        stream(&Page::from_packed(8192, 4, Resolution::FINE, rows).unwrap(), Coding::Jbig);
+    data[8..16].copy_from_slice(&[3662_u32.to_be_bytes(); 2].concat());
+    data
+}
+
+#[test]
+fn the_pages_of_a_file_share_one_allowance_of_work_on_jbig() {
+    let page = Image::new(&blotted_page(8192, 1, 1), 9, vec![chequered_jbig()]);
+    let tiff = file(&vec![page.with(HEIGHT, &[3662]); 30], Endian::Little);
+    for file in [chequered_jbig().repeat(30), tiff] {
+        let warnings = Folder::with("in", file).run("info in").output().unwrap().stderr;
+        let warnings = String::from_utf8(warnings).unwrap();
+        assert!(
+            !warnings.contains("page 1:") && warnings.contains("page 4: rows 2-"),
+            "{warnings}"
+        );
+    }
+}
+
+#[test]
+fn blank_rows_below_a_rule_use_none_of_that_allowance() {
+    let mut page = Page::blank(1728, 2200, Resolution::FINE).unwrap();
+    (60..1660).for_each(|x| page.set_pixel(x, 100, Colour::Black));
+    assert_reads_as(stream(&page, Coding::Jbig).repeat(40), &vec![page; 40]);
+}
+
+#[test]
+fn a_page_far_larger_than_any_fax_is_not_analysed() {
+    let page = Page::blank(10_000, 10_000, Resolution::FINE).unwrap();
+    let folder = Folder::with("in", stream(&page, Coding::Jbig));
+    assert_has(&folder.run("analyze in").messages(1), "in, page 1: the page is too large");
+}
+
+#[test]
+fn a_garbled_jbig_page_does_not_cost_the_next() {
+    let pages = [1, 2].map(|seed| blotted_page(1728, 300, seed));
+    let [mut first, second] = pages.each_ref().map(|page| stream(page, Coding::Jbig));
+    let late = first.len() - 20;
+    first.splice(late..late, [0x5A; 200]);
+    let (found, warnings) = decode([first, second].concat());
+    assert_eq!(found.last(), pages.last(), "{warnings}");
+    assert_has(&warnings, "page 1");
+}
+
+#[test]
+fn rows_below_a_stated_height_are_not_left_out_in_silence() {
+    let page = blotted_page(1728, 300, 1);
+    let (found, warnings) = decode(Image::mmr(&page).with(HEIGHT, &[100]).file());
+    assert_eq!(found[0].data(), &page.data()[..100 * page.stride()]);
+    assert_has(&warnings, "below its stated height of 100");
+    let padded = [stream(&page, Coding::Mmr), vec![0xA5; 999]].concat();
+    assert_reads_as(Image::new(&page, 4, vec![padded]).file(), &[page]);
+}
+
+#[test]
+fn a_jpeg_strip_that_is_cut_short_is_damage() {
+    let (mut whole, noise) = (Vec::new(), |x, y| [(x * y * 37) as u8].into());
+    JpegEncoder::new(&mut whole).encode_image(&GrayImage::from_fn(64, 64, noise)).unwrap();
+    let cut = whole[..whole.len() * 3 / 4].to_vec();
+    let image = Image::new(&blotted_page(64, 128, 1), 7, vec![whole, cut]);
+    let image = image.with(ROWS_PER_STRIP, &[64]).with(BITS, &[8]).with(PHOTOMETRIC, &[1]);
+    assert_has(&decode(image.file()).1, "rows 65-128 damaged");
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn takes_each_pages_resolution_from_its_digifax_header() {
     assert_eq!(folder.decode("in"), (pages, String::new()));
     let report = folder.info("in");
     assert_eq!(
-        [&report["pages"][0]["y_resolution"], &report["pages"][1]["y_resolution"]],
+        [&report["pages"][0]["resolution"]["y"], &report["pages"][1]["resolution"]["y"]],
         [98, 196]
     );
 }
@@ -116,6 +116,38 @@ fn a_fault_in_one_mmr_page_does_not_cost_the_next() {
 }
 
 #[test]
+fn a_page_of_which_nothing_can_be_read_is_a_loss_that_spares_the_others() {
+    let pages = fax_pages(5);
+    for coding in [Coding::Mh, Coding::Mr, Coding::Mmr, Coding::Jbig] {
+        for ruined in [&[0][..], &[1], &[1, 2], &[1, 3]] {
+            // Only the header of an earlier page tells what a JBIG header looks like.
+            if coding == Coding::Jbig && ruined == [0] {
+                continue;
+            }
+            let (mut file, mut kept) = (Vec::new(), Vec::new());
+            for (index, page) in pages.iter().enumerate() {
+                let mut data = stream(page, coding);
+                if ruined.contains(&index) {
+                    let before_the_end_mark = data.len() - 12;
+                    data.splice(2..before_the_end_mark, noise(3000, index as u64));
+                } else {
+                    kept.push(page.clone());
+                }
+                file.extend(data);
+            }
+            let turned = (coding != Coding::Jbig).then(|| reversed(&file));
+            for file in turned.into_iter().chain([file]) {
+                let folder = Folder::with("in", file);
+                let (found, warnings) = folder.decode("in");
+                assert!(found == kept, "{coding}, {ruined:?}: {warnings}");
+                let loss = format!("bytes before page {} cannot be read", ruined[0] + 1);
+                assert_has(&folder.run("info --strict in").messages(1), &loss);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_stream_that_is_cut_short_gives_its_rows_and_says_so() {
     let page = fax_pages(1).remove(0);
     let whole = stream(&page, Coding::Mh);
@@ -150,7 +182,13 @@ fn refuses_files_of_other_kinds_whose_zeros_look_like_eols() {
     // Rows of three white pixels, amid many more that make no sense.
     let table = (0..200).flat_map(|n| [0, 1, 0x80, 0, 1, n | 1, 255, 0, 1, 255, n | 1]).collect();
     let rows_by_chance = stream(&Page::blank(1728, 3, Resolution::FINE).unwrap(), Coding::Mmr);
-    let files: [Vec<u8>; 3] = [
+    let amid_junk = |coding| {
+        let rows = stream(&blotted_page(1728, 10, 1), coding);
+        [vec![0, 1], noise(3000, 1), vec![0x80, 0, 0x10, 0x01], rows].concat()
+    };
+    let files: [Vec<u8>; 5] = [
+        amid_junk(Coding::Mmr),
+        amid_junk(Coding::Jbig),
         utf_32(&format!("\u{FEFF}{}", "  Dear Sir or Madam".repeat(20))),
         [rows_by_chance, noise(400, 1)].concat(),
         table,
@@ -177,9 +215,9 @@ fn a_doubt_about_a_later_page_is_reported_too() {
 #[test]
 fn guesses_a_raw_pages_resolution_from_its_height_unless_told() {
     let folder = Folder::with("in", stream(&blotted_page(1728, 1145, 1), Coding::Mh));
-    assert_eq!(folder.info("in")["pages"][0]["y_resolution"], 98);
+    assert_eq!(folder.info("in")["pages"][0]["resolution"]["y"], 98);
     folder.run("decode in --resolution fine -o out.tif").succeeds();
-    assert_eq!(folder.info("out.tif")["pages"][0]["y_resolution"], 196);
+    assert_eq!(folder.info("out.tif")["pages"][0]["resolution"]["y"], 196);
 }
 
 #[test]
@@ -211,7 +249,7 @@ fn reads_every_kind_of_sff_record() {
     assert_eq!(pages[0].data(), [&[0; 432], ink.data(), ink.data()].concat());
     assert_eq!(pages[1..], [ink]);
     assert_eq!(warnings, "warning: in, page 1: row 4 damaged\n");
-    assert_eq!(folder.info("in")["pages"][0]["y_resolution"], 98);
+    assert_eq!(folder.info("in")["pages"][0]["resolution"]["y"], 98);
 }
 
 #[test]

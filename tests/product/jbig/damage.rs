@@ -98,7 +98,7 @@ fn a_tiny_stream_of_a_huge_fine_pattern_is_given_up() {
     let huge = [&header(65_535, 16_384, 16_384, stream[19]), &stream[20..]].concat();
     let decoded = decode(&huge).unwrap();
     assert_eq!(decoded.ending, Ending::Fault);
-    assert!((14_000..16_000).contains(&decoded.damage.bad_rows()), "{}", decoded.damage);
+    assert!((15_000..16_000).contains(&decoded.damage.bad_rows()), "{}", decoded.damage);
 }
 
 #[test]
