@@ -1,5 +1,5 @@
 #![no_main]
 
-use faxwright_drivers::scanner::fuzzing;
+use faxwright_drivers::scanner::escl_fuzzing;
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| fuzzing::document(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| escl_fuzzing::document(data));

@@ -9,9 +9,9 @@ use std::fmt;
 use std::time::Duration;
 
 pub use error::{ScannerError, Trouble};
-#[cfg(fuzzing)]
-pub use escl::fuzzing;
 pub use name::{Name, Reach, list};
+#[cfg(fuzzing)]
+pub use {escl::fuzzing as escl_fuzzing, sane::fuzzing as sane_fuzzing};
 
 /// The largest image that is accepted: a Legal sheet at 600 dpi in colour, uncompressed.
 const MAX_IMAGE: usize = 128 << 20;

@@ -13,7 +13,10 @@ mod wire;
 
 pub use address::{Url, UsbName};
 pub(crate) use client::{Client, Request};
+#[cfg(not(fuzzing))]
 use device_id::DeviceId;
+#[cfg(fuzzing)]
+pub use device_id::DeviceId;
 pub use error::{Fault, TransportError};
 pub(crate) use interface::Interface;
 #[cfg(not(fuzzing))]

@@ -1,6 +1,8 @@
 //! Every other scanner, through SANE's `scanimage`. A back end that crashes or hangs then takes
 //! only that program with it.
 
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod job;
 mod listing;
 mod options;
