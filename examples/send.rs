@@ -24,11 +24,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut options = SendOptions::new(vec![ModemOptions::new(port)]);
     options.retries = 2;
     let sent = send(&mut fax, &number, &options, &Stop::default(), &mut |event| {
-        if let SendEvent::Call(CallEvent::PageConfirmed { index }) = event {
+        if let SendEvent::Call(CallEvent::PageConfirmed { index, .. }) = event {
             eprintln!("page {} confirmed", index + 1);
         }
     });
     sent.result?;
-    println!("{} pages in {:.0?}", sent.pages, sent.report.duration);
+    println!("sent, in {:.0?}", sent.report.duration);
     Ok(())
 }

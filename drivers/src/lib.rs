@@ -1,7 +1,7 @@
 //! The devices of Faxwright: modems, scanners and printers.
 //!
 //! This crate moves bytes, and knows nothing of fax coding or T.30. It exists to serve `faxwright`:
-//! programs should use that crate's `station` module instead.
+//! programs should use that crate's `station` module instead. Only what it re-exports is stable.
 
 pub mod modem;
 pub mod printer;

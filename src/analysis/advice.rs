@@ -14,7 +14,7 @@ const WORTHWHILE_SECONDS: f64 = 1.0;
 const MUCH_DITHER: f64 = 0.25;
 
 /// A way to shorten the call. As text it is one sentence or two.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Advice {
     /// Shades of grey are drawn as fine patterns, which make very many runs.

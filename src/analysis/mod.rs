@@ -6,10 +6,10 @@
 //! use faxwright::{Colour, Page, Resolution};
 //!
 //! let page = Page::blank(1728, 2000, Resolution::FINE)?;
-//! let analysis = Analysis::of(&page, Line::default());
+//! let analysis = Analysis::of(&page, Line::default())?;
 //! assert_eq!(analysis.runs(Colour::White).runs, 2000);
 //! assert!(analysis.seconds(Coding::Mmr) < analysis.seconds(Coding::Mh));
-//! # Ok::<(), faxwright::PageError>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod advice;
@@ -34,6 +34,15 @@ use runs::Histograms;
 
 const CODINGS: [Coding; 4] = [Coding::Mh, Coding::Mr, Coding::Mmr, Coding::Jbig];
 
+/// More than the longest fax page that we receive.
+const MAX_PIXELS: u64 = 80_000_000;
+
+/// A page that is larger than any fax, and would take too long to code in every way.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the page is too large to analyse: the limit is {MAX_PIXELS} pixels")]
+#[non_exhaustive]
+pub struct TooLarge;
+
 /// What a page costs, or a whole document once its pages have been [added](Self::add) up.
 #[derive(Clone, Debug)]
 pub struct Analysis {
@@ -47,17 +56,23 @@ pub struct Analysis {
 
 impl Analysis {
     /// Counts the page's runs and codes it in every way.
-    pub fn of(page: &Page, line: Line) -> Self {
+    ///
+    /// # Errors
+    /// If the page has more than 80 million pixels.
+    pub fn of(page: &Page, line: Line) -> Result<Self, TooLarge> {
+        if u64::from(page.width()) * u64::from(page.height()) > MAX_PIXELS {
+            return Err(TooLarge);
+        }
         let streams = CODINGS.map(|coding| codec::encode(page, &EncodeOptions::new(coding)));
         let mut histograms = Histograms::default();
         histograms.count(page);
-        Self {
+        Ok(Self {
             line,
             histograms,
             sizes: Sizes::of(page, &streams),
             seconds: std::array::from_fn(|n| line.stream_seconds(&streams[n], CODINGS[n])),
             findings: Findings::of(page, line),
-        }
+        })
     }
 
     /// Takes in further pages, which should have been analysed for the same line.

@@ -20,6 +20,7 @@ pub enum ComposeError {
     TooLarge(String),
     /// The page would take too much paper.
     #[error("the page would be {inches} inches long, and the limit is {MAX_INCHES}")]
+    #[non_exhaustive]
     TooLong {
         /// Its length once fitted to the fax width.
         inches: u32,
@@ -32,6 +33,7 @@ pub enum ComposeError {
     Empty,
     /// The file is of a known kind, which is named, that Faxwright does not draw.
     #[error("{0} files are not supported")]
+    #[non_exhaustive]
     Unsupported(&'static str),
     /// The picture is damaged, for the reason given.
     #[error("the picture cannot be decoded: {0}")]

@@ -1,12 +1,9 @@
 //! Where a sheet of any size goes on a fax page.
 
 use super::ComposeError;
+use crate::page::{FAX_WIDTH, FAX_WIDTHS};
 use crate::{Page, Resolution};
 
-/// Pixels in a row of an A4, Letter or Legal fax page.
-pub(super) const FAX_WIDTH: u32 = 1728;
-/// The same for B4 and A3.
-const WIDE_FAX_WIDTHS: [u32; 2] = [2048, 2432];
 /// The longest page that is drawn in grey. In superfine rows it still fits the renderer's 16 bits.
 pub(super) const MAX_INCHES: u32 = 160;
 /// A sheet that need shrink no more than this is not worth turning.
@@ -33,7 +30,7 @@ pub(super) fn fax_resolution(page: &Page) -> Option<Resolution> {
     };
     let near = |stated: u32, standard: u32| stated.abs_diff(standard) * 100 <= standard * 3;
     let tagged_as_fax = near(x, nearest.x()) && near(y, nearest.y());
-    let is_wide_fax = tagged_as_fax && WIDE_FAX_WIDTHS.contains(&page.width());
+    let is_wide_fax = tagged_as_fax && FAX_WIDTHS.contains(&page.width());
     (page.width() == FAX_WIDTH || is_wide_fax).then_some(nearest)
 }
 

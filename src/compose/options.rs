@@ -14,7 +14,7 @@ pub enum Mode {
 }
 
 /// How a document becomes fax pages.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ComposeOptions {
     /// With `None` a fax page keeps its own resolution, and anything else becomes fine.

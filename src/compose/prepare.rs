@@ -4,10 +4,10 @@ use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::U8;
 use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer};
 
-use super::fit::{FAX_WIDTH, Placement, SQUARE, Sheet, fax_resolution};
+use super::fit::{Placement, SQUARE, Sheet, fax_resolution};
 use super::rescale::place;
 use super::{ComposeError, ComposeOptions, Mode, dither, threshold};
-use crate::page::{GreyPage, Raster, limits};
+use crate::page::{FAX_WIDTH, GreyPage, Raster, limits};
 use crate::{Orientation, Page, PageError, Resolution};
 
 /// Fits a raster to a fax page and makes it black and white. A fax page passes pixel for pixel,

@@ -57,7 +57,7 @@ pub struct Reception {
     /// Any further text about the page.
     pub description: Option<String>,
     /// Rows that the receiver could not read, and filled in before it stored the page.
-    pub bad_rows: u32,
+    pub repaired_rows: u32,
     /// Whether the call ended before the sender had finished.
     pub incomplete: bool,
 }

@@ -3,6 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+/// Lengths on paper are in hundredths of a millimetre.
+pub(super) const UNITS_PER_INCH: u32 = 2540;
+
 /// A size of paper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -39,7 +42,7 @@ impl fmt::Display for Paper {
 }
 
 /// A name that is no [`Paper`]'s.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the paper must be a4, letter or legal")]
 #[non_exhaustive]
 pub struct UnknownPaper;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{CallError, Family, PageFormat, Settings, Speed};
+use super::{CallError, CallOptions, Family, PageFormat, Speed};
 use crate::Resolution;
 use crate::codec::Coding;
 
@@ -97,7 +97,7 @@ pub(super) struct Offer(pub Field);
 
 impl Offer {
     /// Ours, with a modem that can receive at these speeds.
-    pub fn ours(settings: &Settings, speeds: &[Speed]) -> Self {
+    pub fn ours(settings: &CallOptions, speeds: &[Speed]) -> Self {
         let has = |family| speeds.iter().any(|speed| speed.family == family);
         let allows = |coding| settings.best_coding >= coding;
         let mut field = Field::default();
@@ -149,7 +149,7 @@ impl Offer {
     }
 
     /// The best terms for a page that both ends have.
-    pub fn terms(&self, settings: &Settings, format: PageFormat, speed: Speed) -> Terms {
+    pub fn terms(&self, settings: &CallOptions, format: PageFormat, speed: Speed) -> Terms {
         let ecm = settings.ecm && self.0.has(Bit::Ecm);
         let shared = |coding, bit| settings.best_coding >= coding && self.0.has(bit);
         let coding = match () {
@@ -264,10 +264,10 @@ mod tests {
         let offer = offer(&[0x00, 0xEE, 0xF8, 0x44]);
         let dcs =
             |settings| offer.terms(&settings, A4_FINE, Speed::FALLBACK[0]).to_field().to_bytes();
-        assert_eq!(dcs(Settings::default()), [0x00, 0x62, 0xF8, 0x44]);
-        assert_eq!(dcs(Settings { ecm: false, ..Settings::default() }), [0x00, 0xE2, 0x78]);
+        assert_eq!(dcs(CallOptions::default()), [0x00, 0x62, 0xF8, 0x44]);
+        assert_eq!(dcs(CallOptions { ecm: false, ..CallOptions::default() }), [0x00, 0xE2, 0x78]);
         assert_eq!(
-            dcs(Settings { ecm: false, best_coding: Coding::Mh, ..Settings::default() }),
+            dcs(CallOptions { ecm: false, best_coding: Coding::Mh, ..CallOptions::default() }),
             [0x00, 0x62, 0x78]
         );
     }
@@ -290,7 +290,7 @@ mod tests {
     #[test]
     fn halves_the_row_time_at_fine_resolution_where_the_receiver_says_so() {
         let terms =
-            |format| offer(&[0, 0x4E, 0x50]).terms(&Settings::default(), format, Speed::SLOWEST);
+            |format| offer(&[0, 0x4E, 0x50]).terms(&CallOptions::default(), format, Speed::SLOWEST);
         assert_eq!(terms(A4_FINE).to_field().to_bytes()[2], 0x00);
         assert_eq!(terms(A4_FINE).row_time().as_millis(), 20);
         assert_eq!(

@@ -38,6 +38,7 @@ pub enum CallError {
     NotAFax,
     /// The far end did not answer a command, in three tries.
     #[error("the far end did not answer {0}")]
+    #[non_exhaustive]
     NoResponse(&'static str),
     /// The sender stopped in the middle of the procedure.
     #[error("the sender fell silent")]
@@ -47,9 +48,11 @@ pub enum CallError {
     Disconnected,
     /// The far end lacks something that this call needs.
     #[error("the far end cannot take {0}")]
+    #[non_exhaustive]
     Unsupported(&'static str),
     /// The sender chose something that it was not offered.
     #[error("the sender chose {0} that was not offered")]
+    #[non_exhaustive]
     NotOffered(&'static str),
     /// The polled machine holds no document.
     #[error("the far end has no document to be polled")]
@@ -69,14 +72,15 @@ pub enum CallError {
     /// The far end said that it was busy for over a minute.
     #[error("the far end stayed busy for over a minute")]
     ReceiverBusy,
-    /// The call ran to its end, but a page was too damaged to confirm and was not sent again.
-    #[error("a page arrived damaged and was not sent again")]
+    /// The call ran to its end, but a page was not confirmed, and no later one is known to replace it.
+    #[error("a page was damaged or lost, and may not have been sent again")]
     PageDamaged,
     /// A page came through without error, but is not what the sender said it would be.
     #[error("the sender's page cannot be decoded")]
     Undecodable,
     /// The caller went beyond a limit.
     #[error("the caller went beyond the limit of {0}")]
+    #[non_exhaustive]
     Limit(&'static str),
     /// A page to be sent could not be had.
     #[error("cannot prepare a page: {0}")]

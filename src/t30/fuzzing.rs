@@ -20,13 +20,13 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 pub fn call(bytes: &[u8]) {
     let Some((&[role, flags, disk], script)) = bytes.split_first_chunk() else { return };
     let flag = |bit: u8| flags >> bit & 1 == 1;
-    let settings = Settings {
+    let settings = CallOptions {
         best_coding: CODINGS[usize::from(flags & 3)],
         ecm: flag(2),
         max_speed: if flag(3) { 4800 } else { 14_400 },
         subaddress: "7".parse().ok().filter(|_| flag(4)),
         password: "8".parse().ok().filter(|_| flag(5)),
-        ..Settings::default()
+        ..CallOptions::default()
     };
     let (slowness, capacity) = (disk & 3, usize::from(disk >> 2));
     let disk = RefCell::new(Disk { slowness, capacity, ..Disk::default() });

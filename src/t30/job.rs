@@ -10,7 +10,7 @@ use crate::{Page, Resolution};
 /// What our end of a call offers and asks for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Settings {
+pub struct CallOptions {
     /// Our number, as the far end shows it.
     pub ident: Ident,
     /// Whether to use error correction where the far end has it. MMR and JBIG need it.
@@ -29,7 +29,7 @@ pub struct Settings {
     pub(crate) short_bursts: bool,
 }
 
-impl Default for Settings {
+impl Default for CallOptions {
     fn default() -> Self {
         Self {
             ident: Ident::default(),
@@ -100,28 +100,33 @@ pub(crate) trait Storage {
 /// A step in a call. Pages count from 0 in each call.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Event {
+pub enum CallEvent {
     /// A fax machine is at the far end.
+    #[non_exhaustive]
     Connected {
         /// What it calls itself, which may be nothing.
         remote_ident: Ident,
     },
     /// The modems are trying a speed.
+    #[non_exhaustive]
     Training {
         /// Bits a second.
         speed: u32,
     },
     /// A page is on its way.
+    #[non_exhaustive]
     PageStarted {
         /// Which page.
         index: usize,
     },
     /// A page was rejected, and is on its way again.
+    #[non_exhaustive]
     PageResent {
         /// Which page.
         index: usize,
     },
     /// The receiver has the page.
+    #[non_exhaustive]
     PageConfirmed {
         /// Which page.
         index: usize,
@@ -131,7 +136,7 @@ pub enum Event {
 /// What happened in a call, however it ended.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Report {
+pub struct CallReport {
     /// What the far end calls itself, which may be nothing.
     pub remote_ident: Ident,
     /// The subaddress that a caller sent.
@@ -159,6 +164,6 @@ pub struct Report {
 /// The end of a call.
 #[derive(Debug)]
 pub(crate) struct Outcome {
-    pub report: Report,
+    pub report: CallReport,
     pub result: Result<(), CallError>,
 }

@@ -23,7 +23,7 @@ mod timers;
 
 pub use error::CallError;
 pub use ident::{Ident, IdentError};
-pub use job::{Event, Report, Settings};
+pub use job::{CallEvent, CallOptions, CallReport};
 pub(crate) use job::{Outcome, PageFormat, PageSink, PageSource, ReceivedPage, Storage};
 pub(crate) use line::{DataHeard, FrameHeard, Line};
 pub(crate) use receiver::{poll, receive};

@@ -6,8 +6,8 @@ use super::capabilities::{Offer, Terms};
 use super::signal::{Label, Role};
 use super::timers::{GAP, LULL, T1, T4};
 use super::{
-    CallError, Carrier, DataHeard, Event, FrameHeard, Ident, Line, Outcome, Report, Settings,
-    Signal, Speed,
+    CallError, CallEvent, CallOptions, CallReport, Carrier, DataHeard, FrameHeard, Ident, Line,
+    Outcome, Signal, Speed,
 };
 
 /// How often a command is given before the far end is taken to be gone (T.30 5.4.2).
@@ -48,9 +48,9 @@ enum Turn {
 
 pub(super) struct Session<'a> {
     pub line: &'a mut dyn Line,
-    pub settings: &'a Settings,
-    pub report: Report,
-    progress: &'a mut dyn FnMut(Event),
+    pub settings: &'a CallOptions,
+    pub report: CallReport,
+    progress: &'a mut dyn FnMut(CallEvent),
     role: Role,
     start: Duration,
     turn: Turn,
@@ -63,10 +63,10 @@ impl<'a> Session<'a> {
     pub fn new(
         line: &'a mut dyn Line,
         role: Role,
-        settings: &'a Settings,
-        progress: &'a mut dyn FnMut(Event),
+        settings: &'a CallOptions,
+        progress: &'a mut dyn FnMut(CallEvent),
     ) -> Self {
-        let (start, report) = (line.now(), Report::default());
+        let (start, report) = (line.now(), CallReport::default());
         Self {
             line,
             settings,
@@ -85,13 +85,13 @@ impl<'a> Session<'a> {
         self.line.now().saturating_sub(self.start)
     }
 
-    pub fn tell(&mut self, event: Event) {
+    pub fn tell(&mut self, event: CallEvent) {
         (self.progress)(event);
     }
 
     pub fn note_connected(&mut self) {
         if !std::mem::replace(&mut self.connected, true) {
-            self.tell(Event::Connected { remote_ident: self.report.remote_ident.clone() });
+            self.tell(CallEvent::Connected { remote_ident: self.report.remote_ident.clone() });
         }
     }
 
@@ -102,7 +102,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn note_confirmed(&mut self) {
-        self.tell(Event::PageConfirmed { index: self.report.pages_confirmed });
+        self.tell(CallEvent::PageConfirmed { index: self.report.pages_confirmed });
         self.report.pages_confirmed += 1;
     }
 
@@ -300,6 +300,6 @@ impl<'a> Session<'a> {
     }
 
     pub fn into_outcome(self, result: Result<(), CallError>) -> Outcome {
-        Outcome { report: Report { duration: self.now(), ..self.report }, result }
+        Outcome { report: CallReport { duration: self.now(), ..self.report }, result }
     }
 }

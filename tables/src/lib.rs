@@ -2,6 +2,8 @@
 //! to serve. All are generated from `codes.txt` at build time.
 //!
 //! A table with two halves has white at 0 and black at 1.
+//!
+//! This crate exists to serve `faxwright`, and may change in any release.
 
 mod entries;
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 /// How a modem tells its host to pause.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FlowControl {
     /// With XON and XOFF.
     #[default]

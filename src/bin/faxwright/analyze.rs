@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
+use clap::builder::BoolishValueParser;
 use faxwright::analysis::{self, Analysis, CodedRun, Line, Plot};
 use faxwright::codec::Coding;
 use faxwright::station::documents::{self, ComposeOptions, InputPage, Pages};
@@ -10,8 +11,10 @@ use faxwright::{Colour, Page};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
+use crate::flags::call::speeds;
 use crate::flags::compose::ShapeFlags;
 use crate::flags::documents::{StreamFlags, warn_about};
+use crate::report;
 use crate::terminal::{self, say, say_json};
 
 const EXAMPLES: &str = "Examples:
@@ -42,11 +45,12 @@ pub struct Args {
     json: bool,
 
     /// Estimate the times without error correction, and so without MMR and JBIG
-    #[arg(long)]
+    #[arg(long, env = "FAXWRIGHT_NO_ECM", value_parser = BoolishValueParser::new())]
     no_ecm: bool,
 
     /// Estimate the times at this speed
     #[arg(long, value_name = "BPS", env = "FAXWRIGHT_MAX_SPEED", default_value = "14400")]
+    #[arg(value_parser = speeds())]
     max_speed: NonZeroU32,
 
     #[command(flatten)]
@@ -58,9 +62,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let plot_is_the_output = args.plot.as_deref() == Some(Path::new("-"));
-    if plot_is_the_output && args.json {
-        return Err(Failure::usage("--plot - and --json cannot share standard output"));
-    }
+    args.plot.iter().try_for_each(|plot| report::check_json(args.json, plot))?;
     let (read, shape) = (args.stream.options(), args.shape.options());
     let pages = if shape == ComposeOptions::default() {
         Pages::stored(&args.inputs, &read)?
@@ -86,7 +88,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
         if plot_is_the_output {
             continue;
         }
-        let analysis = Analysis::of(&input.page, line);
+        let analysis = Analysis::of(&input.page, line).map_err(|error| {
+            Failure::new(format_args!("{}: {error}", input.origin))
+                .with_hint(Some("add --resolution fine to see it as it would be sent"))
+        })?;
         if args.json {
             reports.push(page_json(&input, &analysis));
         } else {
@@ -187,10 +192,10 @@ fn show_line(line: Line) -> Result<(), Failure> {
 
 fn page_json(InputPage { page, origin, .. }: &InputPage, analysis: &Analysis) -> Value {
     let mut report = figures_json(analysis);
-    report["file"] = origin.path.to_string_lossy().into();
+    report["input"] = origin.path.to_string_lossy().into();
     report["page"] = origin.number.into();
     (report["width"], report["height"]) = (page.width().into(), page.height().into());
-    report["resolution"] = json!({"x": page.resolution().x(), "y": page.resolution().y()});
+    report["resolution"] = report::resolution_json(page.resolution());
     report
 }
 
@@ -221,7 +226,7 @@ fn figures_json(analysis: &Analysis) -> Value {
 }
 
 fn seconds_json(seconds: impl Fn(Coding) -> Option<f64>) -> Value {
-    let rounded = |coding| seconds(coding).map(|seconds| (seconds * 10.0).round() / 10.0);
+    let rounded = |coding| seconds(coding).map(report::seconds);
     let [mh, mr, mmr, jbig] = [Coding::Mh, Coding::Mr, Coding::Mmr, Coding::Jbig].map(rounded);
     json!({"mh": mh, "mr": mr, "mmr": mmr, "jbig": jbig})
 }

@@ -12,7 +12,9 @@ use crate::{Cli, terminal};
 /// Print a script with which a shell completes commands and flags
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  mkdir -p ~/.local/share/bash-completion/completions
   faxwright completions bash > ~/.local/share/bash-completion/completions/faxwright
+  mkdir -p ~/.config/fish/completions
   faxwright completions fish > ~/.config/fish/completions/faxwright.fish")]
 pub struct Args {
     /// The shell

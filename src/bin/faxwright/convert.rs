@@ -17,6 +17,7 @@ use signal_hook::flag;
 
 use crate::failure::Failure;
 use crate::flags::documents::{FormatName, OUTPUT_HELP};
+use crate::report::{check_json, outputs_json};
 use crate::terminal;
 
 #[derive(Args)]
@@ -68,9 +69,7 @@ impl ConvertFlags {
 
     fn merge(&self, conversion: &Conversion, output: &Path) -> Result<(), Failure> {
         let is_stdout = output.as_os_str() == "-";
-        if self.json && is_stdout {
-            return Err(Failure::usage("--json and -o - cannot both have standard output"));
-        }
+        check_json(self.json, output)?;
         let (mut bar, mut tally) = (Bar::new("pages"), Tally::default());
         let writer = conversion.merge(&self.inputs, output, |page| {
             bar.advance(page.done, page.total);
@@ -123,7 +122,7 @@ impl From<ConvertError> for Failure {
         match error {
             ConvertError::Read(error) => error.into(),
             ConvertError::Write(error) => error.into(),
-            error => Self::new(error),
+            error => Self::new(&error).with_hint(error.hint()),
         }
     }
 }
@@ -157,9 +156,8 @@ impl Tally {
     }
 
     fn report(&self, written: &Written) -> Value {
-        let outputs: Vec<_> = written.paths.iter().map(|path| path.to_string_lossy()).collect();
         json!({
-            "outputs": outputs,
+            "outputs": outputs_json(&written.paths),
             "pages": written.pages,
             "bytes": written.bytes,
             "damaged_rows": self.damaged_rows,

@@ -4,9 +4,9 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use faxwright::station::Stop;
-use faxwright::station::call;
-use faxwright::station::print::{self, PrinterName};
-use faxwright::station::scan::{self, Reach, ScannerName};
+use faxwright::station::call::{self, FaxError};
+use faxwright::station::print::{self, PrintError, PrinterName};
+use faxwright::station::scan::{self, Reach, ScanError, ScannerName};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
@@ -55,6 +55,13 @@ pub struct Args {
 /// What a ready device says of itself, or else the fault and what to do about it.
 type Readiness = Result<String, (String, Option<String>)>;
 
+fn readiness<E: Display>(
+    probed: Result<impl Display, E>,
+    hint: fn(&E) -> Option<String>,
+) -> Readiness {
+    probed.map(|report| report.to_string()).map_err(|error| (error.to_string(), hint(&error)))
+}
+
 struct Device {
     name: String,
     description: String,
@@ -71,7 +78,7 @@ struct Group {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let stop = interrupt::stop_on_signal()?;
-    let groups = [args.modems(), args.scanners(&stop), args.printers(&stop)];
+    let groups = [args.modems(&stop), args.scanners(&stop), args.printers(&stop)];
     if stop.is_requested() {
         return Err(Failure::new("stopped on request"));
     }
@@ -90,12 +97,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 impl Args {
-    fn modems(&self) -> Group {
+    fn modems(&self, stop: &Stop) -> Group {
         let attached = || call::modems().into_iter().map(|modem| (modem.path, modem.description));
-        let probe = |port: &PathBuf| match call::probe(&self.port.options(port)) {
-            Ok(modem) => Ok(format!("{} Class 1, up to {} bit/s", modem.model, modem.max_speed)),
-            Err(error) => Err((error.to_string(), error.hint())),
-        };
+        let probe =
+            |port: &PathBuf| readiness(call::probe(&self.port.options(port), stop), FaxError::hint);
         let if_none = "plug in a Class 1 fax modem, or name its port with --modem";
         let name = |port: &PathBuf| port.display().to_string();
         self.group(("modem", if_none), &self.modem, attached, name, probe)
@@ -108,7 +113,7 @@ impl Args {
             found.sane_failure.iter().for_each(terminal::warn);
             found.scanners.into_iter().map(|scanner| (scanner.name, scanner.description))
         };
-        let probe = |name: &_| scan::probe(name, stop).map_err(|e| (e.to_string(), e.hint()));
+        let probe = |name: &_| readiness(scan::probe(name, stop), ScanError::hint);
         let if_none = "plug one in (older models need SANE's scanimage), try --network, or name \
                        one with --scanner http://HOST:PORT/eSCL";
         self.group(
@@ -123,7 +128,7 @@ impl Args {
     fn printers(&self, stop: &Stop) -> Group {
         let attached =
             || print::printers().into_iter().map(|found| (found.name, found.description));
-        let probe = |name: &_| print::probe(name, stop).map_err(|e| (e.to_string(), e.hint()));
+        let probe = |name: &_| readiness(print::probe(name, stop), PrintError::hint);
         let if_none =
             "plug one in, add it to CUPS, or name one with --printer ipp://HOST:PORT/PATH";
         self.group(

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::flags::documents::{StreamFlags, warn_about};
+use crate::report::resolution_json;
 use crate::terminal;
 
 /// Show a fax's pages: size, resolution, coding and damaged rows
@@ -81,15 +82,21 @@ impl File {
         }
     }
 
+    /// TIFF writes a date with colons.
+    fn time(&self) -> Option<String> {
+        let time = self.reception.time.as_ref()?;
+        Some(if time.get(4..5) == Some(":") { time.replacen(':', "-", 2) } else { time.clone() })
+    }
+
     fn say(&self, path: &Path) -> Result<(), Failure> {
         let Some(format) = &self.format else { return Ok(()) };
-        let Reception { ident, subaddress, time, incomplete, .. } = &self.reception;
+        let Reception { ident, subaddress, incomplete, .. } = &self.reception;
         let count = self.lines.len();
         let facts = [
             Some(format!("{format}, {count} {}", if count == 1 { "page" } else { "pages" })),
             ident.as_ref().map(|ident| format!("from {ident}")),
             subaddress.as_ref().map(|subaddress| format!("for subaddress {subaddress}")),
-            time.as_ref().map(|time| format!("dated {}", time.replacen(':', "-", 2))),
+            self.time().map(|time| format!("dated {time}")),
             incomplete.then(|| "incomplete".to_owned()),
         ];
         terminal::say(format_args!("{}: {}", path.display(), joined(facts)))?;
@@ -98,11 +105,11 @@ impl File {
 
     fn to_json(&self, path: &Path, error: Option<&ReadError>) -> Value {
         json!({
-            "path": path.to_string_lossy(),
+            "input": path.to_string_lossy(),
             "format": self.format.as_deref().map(str::to_lowercase),
-            "ident": self.reception.ident,
+            "remote_ident": self.reception.ident,
             "subaddress": self.reception.subaddress,
-            "time": self.reception.time,
+            "time": self.time().map(|time| time.replacen(' ', "T", 1)),
             "description": self.reception.description,
             "incomplete": self.reception.incomplete,
             "pages": self.pages,
@@ -132,8 +139,8 @@ fn page_line(InputPage { page, origin, damage, storage, reception, .. }: &InputP
         (storage.bit_order == Some(BitOrder::LsbFirst)).then(|| "LSB first".to_owned()),
         storage.bytes.map(|bytes| format!("{bytes} bytes")),
         (!damage.is_empty()).then(|| format!("{} damaged ({damage})", damage.bad_rows())),
-        (reception.bad_rows > 0)
-            .then(|| format!("{} damaged on the line and filled in", reception.bad_rows)),
+        (reception.repaired_rows > 0)
+            .then(|| format!("{} damaged on the line and filled in", reception.repaired_rows)),
     ];
     format!("  page {}: {}", origin.number, joined(facts))
 }
@@ -141,17 +148,16 @@ fn page_line(InputPage { page, origin, damage, storage, reception, .. }: &InputP
 fn page_json(InputPage { page, origin, damage, storage, reception, .. }: &InputPage) -> Value {
     let spans: Vec<_> = damage.spans().iter().map(|span| [span.start + 1, span.end]).collect();
     json!({
-        "number": origin.number,
+        "page": origin.number,
         "width": page.width(),
         "height": page.height(),
-        "x_resolution": page.resolution().x(),
-        "y_resolution": page.resolution().y(),
+        "resolution": resolution_json(page.resolution()),
         "resolution_assumed": storage.resolution_assumed,
         "coding": storage.compression.as_deref().map(str::to_lowercase),
         "bit_order": storage.bit_order.map(|order| if order == BitOrder::MsbFirst { "msb" } else { "lsb" }),
         "bytes": storage.bytes,
         "damaged_rows": damage.bad_rows(),
         "damage": spans,
-        "repaired_rows": reception.bad_rows,
+        "repaired_rows": reception.repaired_rows,
     })
 }

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use faxwright::station::call;
+use faxwright::station::call::{self, LoopbackOptions};
 use faxwright::station::documents::PageWriter;
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, FaxFlags, call_json, note_step, report_lines};
+use crate::flags::call::{CallFlags, FaxFlags};
 use crate::flags::documents::OutputFlags;
+use crate::report::{call_json, check_json, note_step, outputs_json, report_lines};
 use crate::{interrupt, terminal};
 
 /// Rehearse a call between two built-in modems: what would arrive, and how long it would take
@@ -38,10 +39,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    if args.json && args.output.is_stdout() {
-        return Err(Failure::usage("--json and `-o -` cannot both have standard output"));
-    }
-    let options = args.call.options(args.fax.header.ident())?;
+    check_json(args.json, &args.output.output)?;
+    let mut options = LoopbackOptions::default();
+    (options.call, options.trace) = (args.call.options(args.fax.header.ident())?, args.call.trace);
     let mut arrived =
         PageWriter::create(&args.output.output, &args.output.options(), &args.inputs)?;
     let mut fax = args.fax.read(&args.inputs)?;
@@ -49,13 +49,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
     let (stop, pages) = (interrupt::stop_on_signal()?, fax.pages());
     let on_event = &mut |event: call::SendEvent| note_step(&event, pages);
-    let sent =
-        call::loopback(&mut fax, &options, args.call.trace(), &mut arrived, &stop, on_event)?;
+    let sent = call::loopback(&mut fax, &options, &mut arrived, &stop, on_event)?;
     let written = arrived.finish()?;
 
     if args.json {
-        let files: Vec<_> = written.paths.iter().map(|path| path.to_string_lossy()).collect();
-        let more = json!({ "status": "simulated", "pages": sent.pages, "files": files });
+        let outputs = outputs_json(&written.paths);
+        let more = json!({ "status": "simulated", "pages": sent.pages, "outputs": outputs });
         return terminal::say_json(&call_json(&sent.report, None, more));
     }
     let mut lines = vec!["No telephone call was made: this was a simulation.".to_string()];

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use faxwright::station::documents::Pages;
-use faxwright::station::print::{self, Job, Language, PrintReport};
-use serde_json::json;
+use faxwright::station::print::{self, Job, Language, PrintEvent, PrintReport};
+use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::flags::documents::{StreamFlags, warn_about};
 use crate::flags::printer::PrinterFlags;
+use crate::report::{check_json, outputs_json, resolution_json};
 use crate::{interrupt, terminal};
 
 /// Print faxes and documents at true size
@@ -61,6 +62,11 @@ impl From<LanguageName> for Language {
     }
 }
 
+fn flag_value(language: Language) -> Option<String> {
+    let name = LanguageName::value_variants().iter().find(|&&name| language == name.into())?;
+    Some(name.to_possible_value()?.get_name().into())
+}
+
 pub fn run(args: Args) -> Result<(), Failure> {
     match &args.output {
         Some(path) => save(&args, path),
@@ -71,11 +77,15 @@ pub fn run(args: Args) -> Result<(), Failure> {
 fn print(args: &Args) -> Result<(), Failure> {
     let printer = args.printing.printer().cloned().map_or_else(print::only_printer, Ok)?;
     let job = gather(args)?;
-    let mut waiting = |cause: &str| terminal::note(format_args!("waiting for {printer}: {cause}"));
+    let mut waiting = |event| {
+        if let PrintEvent::Waiting { cause, .. } = event {
+            terminal::note(format_args!("waiting for {printer}: {cause}"));
+        }
+    };
     let stop = interrupt::stop_on_signal()?;
     let report = job.print(&printer, &args.printing.options(), &stop, &mut waiting)?;
     let outcome = if report.confirmed { "printed on" } else { "sent to" };
-    tell(args, &report, outcome, ("printer", &printer.to_string()))
+    tell(args, &report, &format!("{outcome} {printer}"), ("printer", printer.to_string().into()))
 }
 
 fn save(args: &Args, path: &Path) -> Result<(), Failure> {
@@ -84,17 +94,19 @@ fn save(args: &Args, path: &Path) -> Result<(), Failure> {
         Failure::usage(format_args!("cannot tell a printer language from {}", path.display()))
             .with_hint(Some("add --language pwg, urf, ps, pcl or pdf"))
     })?;
-    let is_stdout = path == Path::new("-");
-    if is_stdout && args.json {
-        return Err(Failure::usage("the job and --json cannot share standard output"));
-    }
+    check_json(args.json, path)?;
     let job = gather(args)?;
     let stop = interrupt::stop_on_signal()?;
     let report = job.save(path, &args.inputs, language.into(), &args.printing.options(), &stop)?;
-    if is_stdout {
+    if path == Path::new("-") {
         Ok(())
     } else {
-        tell(args, &report, "written to", ("output", &path.to_string_lossy()))
+        tell(
+            args,
+            &report,
+            &format!("written to {}", path.display()),
+            ("outputs", outputs_json(&[path])),
+        )
     }
 }
 
@@ -113,25 +125,25 @@ fn tell(
     args: &Args,
     report: &PrintReport,
     outcome: &str,
-    (kind, target): (&str, &str),
+    (kind, target): (&str, Value),
 ) -> Result<(), Failure> {
     report.warnings.iter().for_each(terminal::warn);
-    let PrintReport { pages, sheets, paper, language, dpi, .. } = report;
+    let PrintReport { pages, sheets, paper, language, resolution, .. } = report;
     if args.json {
         return terminal::say_json(&json!({
             kind: target,
             "pages": pages,
             "sheets": sheets,
             "paper": paper.to_string(),
-            "language": language.to_string(),
-            "dpi": dpi,
+            "language": flag_value(*language),
+            "resolution": resolution_json(*resolution),
             "job": report.job,
             "confirmed": report.confirmed,
         }));
     }
     let plural = if *sheets == 1 { "" } else { "s" };
     terminal::say(format_args!(
-        "{sheets} sheet{plural} of {paper} {outcome} {target} ({language}, {} dpi)",
-        dpi.0
+        "{sheets} sheet{plural} of {paper} {outcome} ({language}, {} dpi)",
+        resolution.x()
     ))
 }

@@ -11,9 +11,10 @@ use jiff::Timestamp;
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, MailboxFlags, ModemFlags, call_json, describe_step};
+use crate::flags::call::{CallFlags, MailboxFlags, ModemFlags};
 use crate::flags::compose::IdentFlag;
 use crate::flags::printer::PrinterFlags;
+use crate::report::{call_json, describe_step};
 use crate::{interrupt, terminal};
 
 /// Answer calls and store each fax as a TIFF file
@@ -109,28 +110,28 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
 fn log(event: ReceiveEvent) {
     match event {
-        ReceiveEvent::Ready(port, modem) => {
+        ReceiveEvent::Ready { port, modem, .. } => {
             terminal::note(format_args!(
                 "{}: ready, up to {} bit/s",
                 port.display(),
                 modem.max_speed
             ));
         }
-        ReceiveEvent::Call(port, event) => {
+        ReceiveEvent::Call { port, event, .. } => {
             if let Some(step) = describe_step(&event, None) {
                 terminal::note(format_args!("{}: {step}", port.display()));
             }
         }
-        ReceiveEvent::ModemFailed(error) => {
+        ReceiveEvent::ModemFailed { error, .. } => {
             terminal::warn(&error);
             error.hint().into_iter().for_each(|hint| terminal::note(format_args!("hint: {hint}")));
         }
-        ReceiveEvent::Printed(file, report) => {
+        ReceiveEvent::Printed { file, report, .. } => {
             report.warnings.iter().for_each(terminal::warn);
             let state = if report.confirmed { "is printed" } else { "has gone to the printer" };
             terminal::note(format_args!("{} {state}", file.display()));
         }
-        ReceiveEvent::Warning(warning) => terminal::warn(warning),
+        ReceiveEvent::Warning { message, .. } => terminal::warn(message),
         _ => {}
     }
 }
@@ -149,7 +150,7 @@ fn report(fax: &ReceivedFax, json: bool) -> Result<(), Failure> {
         "caller_name": fax.caller_name,
         "subaddress": fax.report.subaddress.as_ref().map(Ident::as_str),
         "pages": fax.pages,
-        "bad_rows": fax.bad_rows,
+        "damaged_rows": fax.damaged_rows,
     });
     terminal::say_json(&call_json(&fax.report, fax.result.as_ref().err(), more))
 }

@@ -7,7 +7,9 @@ use serde_json::json;
 use crate::failure::Failure;
 use crate::flags::compose::ShapeFlags;
 use crate::flags::documents::{CodingName, OutputFlags};
-use crate::flags::scanner::{AllBlank, ScannerFlags};
+use crate::flags::scanner::ScannerFlags;
+use crate::report::{check_json, outputs_json};
+use crate::scanning::{self, AllBlank};
 use crate::{interrupt, terminal};
 
 /// Scan paper into fax pages
@@ -39,15 +41,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    if args.json && args.output.is_stdout() {
-        return Err(Failure::usage("--json and -o - cannot share standard output"));
-    }
+    check_json(args.json, &args.output.output)?;
     let mut options = args.output.options();
     options.coding = args.coding.map(Into::into);
     let mut output = ScanOutput::create(&args.output.output, &options)?;
     let stop = interrupt::stop_on_signal()?;
     let take = &mut |page| Ok(output.write(&page)?);
-    let scanned = args.scanner.scan(args.shape.options(), AllBlank::Accept, &stop, take);
+    let scanned =
+        scanning::scan(&args.scanner, args.shape.options(), AllBlank::Accept, &stop, take);
     let written = match scanned {
         Ok(()) => Some(output.finish()?),
         Err(_) => output.keep().unwrap_or_else(|error| {
@@ -57,9 +58,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     };
     if args.json {
         let pages = written.as_ref().map_or(0, |written| written.pages);
-        let files = written.as_ref().map(file_names).unwrap_or_default();
+        let outputs = outputs_json(written.as_ref().map_or(&[], |written| &written.paths[..]));
         terminal::say_json(
-            &json!({ "pages": pages, "files": files, "complete": scanned.is_ok() }),
+            &json!({ "pages": pages, "outputs": outputs, "complete": scanned.is_ok() }),
         )?;
     }
     if let Some(written) = written {

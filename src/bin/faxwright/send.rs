@@ -8,10 +8,10 @@ use faxwright::station::call::{self, DialString, Fax, SendEvent, SendOptions, Tr
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::flags::call::{
-    CallFlags, FaxFlags, MailboxFlags, ModemFlags, call_json, note_step, report_lines,
-};
-use crate::flags::scanner::{AllBlank, ScannerFlags};
+use crate::flags::call::{CallFlags, FaxFlags, MailboxFlags, ModemFlags};
+use crate::flags::scanner::ScannerFlags;
+use crate::report::{call_json, note_step, report_lines};
+use crate::scanning::{self, AllBlank};
 use crate::{interrupt, terminal};
 
 /// Dial a number and send documents, or pages from a scanner
@@ -66,7 +66,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let number = args.modem.dial_string(&args.number)?;
-    let scans = args.scanner.on_command_line() || args.inputs.is_empty() && args.scanner.is_named();
+    let scans =
+        args.scanner.on_command_line() || args.inputs.is_empty() && args.scanner.name().is_some();
     if args.inputs.is_empty() && !scans && args.fax.header.cover().is_none() {
         let hint = "name the files after the number, or a scanner with --scanner";
         return Err(Failure::usage("there is nothing to send").with_hint(Some(hint)));
@@ -84,7 +85,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if scans {
         let from_files = fax.pages();
         let add = &mut |page| Ok(fax.add(page)?);
-        let scanned = args.scanner.scan(args.fax.shape.options(), AllBlank::Refuse, &stop, add);
+        let scanned =
+            scanning::scan(&args.scanner, args.fax.shape.options(), AllBlank::Refuse, &stop, add);
         if fax.pages() > from_files {
             copy = SafetyCopy::of(&mut fax);
         }
@@ -106,8 +108,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
 fn send(fax: &mut Fax, number: &DialString, options: &SendOptions, stop: &Stop) -> Transmission {
     let (pages, wait) = (fax.pages(), options.retry_wait.as_secs());
     call::send(fax, number, options, stop, &mut |event| match event {
-        SendEvent::Dialling => terminal::note(format_args!("dialling {number}")),
-        SendEvent::Retrying(why) => terminal::warn(format_args!("{why}; trying again in {wait} s")),
+        SendEvent::Dialling { .. } => terminal::note(format_args!("dialling {number}")),
+        SendEvent::Retrying { error, .. } => {
+            terminal::warn(format_args!("{error}; trying again in {wait} s"))
+        }
         step => note_step(&step, pages),
     })
 }

@@ -129,7 +129,7 @@ mod tests {
         assert_eq!(on_disk(&file), std::slice::from_ref(&first));
         damage.add(3..5);
         appender.append(&page, &damage, &call).unwrap();
-        let second = Reception { bad_rows: 2, ..call.clone() };
+        let second = Reception { repaired_rows: 2, ..call.clone() };
         assert_eq!(on_disk(&file), [first, second.clone()]);
         appender.mark_complete().unwrap();
         assert_eq!(on_disk(&file), [call, second]);

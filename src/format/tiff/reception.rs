@@ -27,7 +27,7 @@ pub(super) fn read(directory: &Directory) -> Reception {
         subaddress: directory.text(tag::FAX_SUB_ADDRESS),
         time: directory.text(tag::DATE_TIME),
         description: description.or_else(|| directory.text(tag::PAGE_NAME)),
-        bad_rows: directory.number(tag::BAD_FAX_LINES).unwrap_or(0),
+        repaired_rows: directory.number(tag::BAD_FAX_LINES).unwrap_or(0),
         incomplete: directory.text(tag::DOCUMENT_NAME).is_some_and(|name| name == INCOMPLETE),
     }
 }
@@ -42,11 +42,11 @@ pub(super) fn fields(damage: &Damage, reception: &Reception) -> Vec<Field> {
     ];
     let mut fields: Vec<_> =
         texts.into_iter().filter_map(|(tag, text)| Some(Field::text(tag, text?))).collect();
-    let bad_rows = damage.bad_rows().saturating_add(reception.bad_rows);
+    let bad_rows = damage.bad_rows().saturating_add(reception.repaired_rows);
     // 0 is a clean page, and 1 a page whose bad rows were filled in.
     fields.push(Field::shorts(tag::CLEAN_FAX_DATA, &[u16::from(bad_rows > 0)]));
     fields.push(Field::long(tag::BAD_FAX_LINES, bad_rows));
-    if reception.bad_rows == 0 {
+    if reception.repaired_rows == 0 {
         fields.push(Field::long(tag::CONSECUTIVE_BAD_FAX_LINES, damage.longest_span()));
     }
     fields

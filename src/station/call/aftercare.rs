@@ -10,7 +10,7 @@ use super::hook::Hook;
 use super::{FaxError, ReceiveEvent, ReceiveOptions, ReceivedFax};
 use crate::station::Stop;
 use crate::station::documents::{PageWriter, Pages, ReadOptions, WriteOptions};
-use crate::station::print::{Job, PrintOptions, PrinterName};
+use crate::station::print::{Job, PrintEvent, PrintOptions, PrinterName};
 
 /// How many faxes may wait for the printer. Each holds a file open.
 const PRINT_QUEUE: usize = 200;
@@ -73,16 +73,19 @@ impl<'a> Aftercare<'a> {
 
     fn print_in_turn(&self, jobs: Receiver<(PathBuf, Job)>, to: &PrinterName, how: &PrintOptions) {
         for (file, job) in jobs {
-            let on_wait = &mut |why: &str| self.warn(&file, "is waiting for the printer", why);
+            let on_wait = &mut |PrintEvent::Waiting { cause }: PrintEvent| {
+                self.warn(&file, "is waiting for the printer", cause)
+            };
             match job.print(to, how, self.stop, on_wait) {
-                Ok(report) => self.tell(ReceiveEvent::Printed(file, report)),
+                Ok(report) => self.tell(ReceiveEvent::Printed { file, report }),
                 Err(why) => self.warn(&file, "was not printed", why),
             }
         }
     }
 
     fn warn(&self, file: &Path, trouble: &str, why: impl Display) {
-        self.tell(ReceiveEvent::Warning(format!("{} {trouble}: {why}", file.display())));
+        let message = format!("{} {trouble}: {why}", file.display());
+        self.tell(ReceiveEvent::Warning { file: file.into(), message });
     }
 
     fn tell(&self, event: ReceiveEvent) {

@@ -46,7 +46,9 @@ impl Answerer<'_> {
         loop {
             let served = self.modem.open(self.closing).and_then(|mut modem| {
                 last_complaint.clear();
-                self.tell(News::Event(ReceiveEvent::Ready(port.clone(), ModemReport::of(&modem))));
+                let ready =
+                    ReceiveEvent::Ready { port: port.clone(), modem: ModemReport::of(&modem) };
+                self.tell(News::Event(ready));
                 self.serve(&mut modem, deliver).map_err(|cause| FaxError::modem(port, cause))
             });
             let Err(error) = served else { return };
@@ -87,7 +89,8 @@ impl Answerer<'_> {
         let mut fax = ReceivedFax::starting_now(port);
         (fax.caller_number, fax.caller_name) = (caller.number, caller.name);
         let mut delivery = Delivery::new(self.inbox, fax);
-        let on_event = &mut |event| self.tell(News::Event(ReceiveEvent::Call(port.clone(), event)));
+        let on_event =
+            &mut |event| self.tell(News::Event(ReceiveEvent::Call { port: port.clone(), event }));
         let (call, outcome) = match &self.options.calls {
             Calls::Poll(number) => (
                 format!("call to {number}"),

@@ -79,7 +79,7 @@ fn variables(fax: &ReceivedFax) -> [(&'static str, OsString); 17] {
         ("FAX_PASSWORD", text(report.password.as_ref())),
         ("FAX_PAGES", text(Some(fax.pages))),
         ("FAX_PAGES_CONFIRMED", text(Some(report.pages_confirmed))),
-        ("FAX_BAD_ROWS", text(Some(fax.bad_rows))),
+        ("FAX_DAMAGED_ROWS", text(Some(fax.damaged_rows))),
         ("FAX_SPEED", text(report.speed)),
         ("FAX_CODING", text(report.coding).to_ascii_lowercase()),
         ("FAX_SECONDS", format!("{:.1}", report.duration.as_secs_f64()).into()),

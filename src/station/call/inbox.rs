@@ -191,7 +191,7 @@ impl PageSink for Delivery<'_> {
             )
         })?;
         self.fax.pages += 1;
-        self.fax.bad_rows += u64::from(received.damage.bad_rows());
+        self.fax.damaged_rows += u64::from(received.damage.bad_rows());
         Ok(())
     }
 }
@@ -210,7 +210,7 @@ mod tests {
     use super::*;
     use crate::codec::{Coding, Damage};
     use crate::station::documents::{Pages, ReadOptions};
-    use crate::t30::{CallError, Ident, Report};
+    use crate::t30::{CallError, CallReport, Ident};
     use crate::{Page, Resolution};
 
     fn delivery(inbox: &Inbox) -> Delivery<'_> {
@@ -234,7 +234,7 @@ mod tests {
     }
 
     fn name(delivery: Delivery, result: Result<(), CallError>) -> String {
-        let fax = delivery.finish("call".into(), Outcome { report: Report::default(), result });
+        let fax = delivery.finish("call".into(), Outcome { report: CallReport::default(), result });
         assert!(fax.file.as_ref().unwrap().is_file());
         fax.file.unwrap().file_name().unwrap().to_str().unwrap().into()
     }

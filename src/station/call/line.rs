@@ -9,8 +9,8 @@ use faxwright_drivers::modem::class1::{
 };
 
 use crate::t30::{
-    self, CallError, Carrier, DataHeard, Event, Family, FrameHeard, Line, Outcome, PageSink,
-    PageSource, ReceivedPage, Report, Settings, Signal, Speed, Storage, Training,
+    self, CallError, CallEvent, CallOptions, CallReport, Carrier, DataHeard, Family, FrameHeard,
+    Line, Outcome, PageSink, PageSource, ReceivedPage, Signal, Speed, Storage, Training,
 };
 
 /// How long a page may take to store before the sender is told to wait. It waits 2.5 s at least.
@@ -20,9 +20,9 @@ const STORAGE_WAIT: Duration = Duration::from_millis(1200);
 pub(super) fn send(
     modem: &mut Modem,
     number: &DialString,
-    settings: &Settings,
+    settings: &CallOptions,
     source: &mut dyn PageSource,
-    progress: &mut dyn FnMut(Event),
+    progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     call(modem, |modem| modem.dial(number), |line| t30::send(line, settings, source, progress))
 }
@@ -30,9 +30,9 @@ pub(super) fn send(
 /// Answers a call that is ringing, and receives.
 pub(super) fn answer(
     modem: &mut Modem,
-    settings: &Settings,
+    settings: &CallOptions,
     sink: &mut (dyn PageSink + Send),
-    progress: &mut dyn FnMut(Event),
+    progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     in_background(sink, |storage| {
         call(modem, Modem::answer, |line| t30::receive(line, settings, storage, progress))
@@ -43,9 +43,9 @@ pub(super) fn answer(
 pub(super) fn poll(
     modem: &mut Modem,
     number: &DialString,
-    settings: &Settings,
+    settings: &CallOptions,
     sink: &mut (dyn PageSink + Send),
-    progress: &mut dyn FnMut(Event),
+    progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     in_background(sink, |storage| {
         call(modem, |modem| modem.dial(number), |line| t30::poll(line, settings, storage, progress))
@@ -59,7 +59,7 @@ fn call(
 ) -> Outcome {
     let mut outcome = match connect(modem) {
         Ok(()) => procedure(&mut Class1Line(modem)),
-        Err(error) => Outcome { report: Report::default(), result: Err(call_error(error)) },
+        Err(error) => Outcome { report: CallReport::default(), result: Err(call_error(error)) },
     };
     match (modem.hang_up(), &outcome.result) {
         (Ok(()) | Err(ModemError::Stopped), _) => {}

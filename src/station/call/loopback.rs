@@ -1,7 +1,7 @@
 //! A whole call between two built-in modems.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
@@ -18,15 +18,23 @@ const PORT: &str = "loopback";
 /// Virtual time: far longer than the sender takes to dial.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// How to rehearse a call.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoopbackOptions {
+    /// What the sender offers. The receiver can do all that Faxwright can.
+    pub call: CallOptions,
+    /// A file to which the sender's dialogue with its modem is added.
+    pub trace: Option<PathBuf>,
+}
+
 /// Sends `fax` from one software modem to another, and writes what arrives to `arrived`.
 ///
 /// No telephone call is made. Sender, receiver and driver are those of a real call; the line is
 /// perfect and its clock virtual, so the report's duration is what a real call would take at best.
-/// The sender's dialogue with its modem is added to the file `trace`.
 pub fn loopback(
     fax: &mut Fax,
-    options: &CallOptions,
-    trace: Option<&Path>,
+    options: &LoopbackOptions,
     arrived: &mut PageWriter,
     stop: &Stop,
     on_event: &mut dyn FnMut(SendEvent),
@@ -34,7 +42,7 @@ pub fn loopback(
     if fax.pages() == 0 {
         return Err(FaxError::NoPages);
     }
-    let trace = trace.map(|path| trace::open(path, PORT)).transpose()?;
+    let trace = options.trace.as_deref().map(|path| trace::open(path, PORT)).transpose()?;
     let number = "0".parse().expect("a digit is a number");
     let [near, far] = software_pair();
     let line = near.line();
@@ -43,7 +51,7 @@ pub fn loopback(
     let (sent, received) = thread::scope(|scope| {
         let receiver = scope.spawn(|| answer(far, arrived, stop));
         let sent = open(near, trace, stop)
-            .map(|mut modem| transmission.call(&mut modem, fax, &number, options, on_event));
+            .map(|mut modem| transmission.call(&mut modem, fax, &number, &options.call, on_event));
         (sent, receiver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     sent.and(received)?;

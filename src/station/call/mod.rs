@@ -35,12 +35,10 @@ pub use faxwright_drivers::modem::class1::{
 };
 pub use faxwright_drivers::modem::link::{AttachedModem, modems};
 
-pub use crate::t30::{
-    CallError, Event as CallEvent, Ident, IdentError, Report as CallReport, Settings as CallOptions,
-};
+pub use crate::t30::{CallError, CallEvent, CallOptions, CallReport, Ident, IdentError};
 pub use error::FaxError;
 pub use fax::Fax;
-pub use loopback::loopback;
+pub use loopback::{LoopbackOptions, loopback};
 pub use modem::{ModemOptions, ModemReport, probe};
 pub use received::{FaxStatus, ReceivedFax};
 pub use receiving::{Calls, ReceiveEvent, ReceiveOptions, receive};

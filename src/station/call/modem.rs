@@ -1,5 +1,6 @@
 //! Finding and opening modems.
 
+use std::fmt;
 use std::path::PathBuf;
 
 use faxwright_drivers::modem::FlowControl;
@@ -47,7 +48,7 @@ impl ModemOptions {
     }
 }
 
-/// What a Class 1 modem says of itself.
+/// What a Class 1 modem says of itself. As text it is one line.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ModemReport {
@@ -63,7 +64,13 @@ impl ModemReport {
     }
 }
 
+impl fmt::Display for ModemReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(format!("{} Class 1, up to {} bit/s", self.model, self.max_speed).trim_start())
+    }
+}
+
 /// Checks that a Class 1 modem answers on the port. It stays on the hook.
-pub fn probe(modem: &ModemOptions) -> Result<ModemReport, FaxError> {
-    Ok(ModemReport::of(&modem.open(&Stop::default())?))
+pub fn probe(modem: &ModemOptions, stop: &Stop) -> Result<ModemReport, FaxError> {
+    Ok(ModemReport::of(&modem.open(stop)?))
 }

@@ -25,7 +25,7 @@ pub struct ReceivedFax {
     /// The pages in the file. There can be more than were confirmed.
     pub pages: u32,
     /// The rows in them that came in damaged.
-    pub bad_rows: u64,
+    pub damaged_rows: u64,
     /// What happened in the call.
     pub report: CallReport,
     /// `Ok` if and only if the fax is complete.
@@ -34,6 +34,7 @@ pub struct ReceivedFax {
 
 /// How much of a fax there is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FaxStatus {
     /// The sender said that it had no more pages, and each was confirmed.
     Complete,
@@ -63,7 +64,7 @@ impl ReceivedFax {
             file: None,
             pdf: None,
             pages: 0,
-            bad_rows: 0,
+            damaged_rows: 0,
             report: CallReport::default(),
             result: Err(FaxError::NoPages),
         }

@@ -71,18 +71,48 @@ impl ReceiveOptions {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum ReceiveEvent {
-    /// The modem at this port is ready, for the first time or again.
-    Ready(PathBuf, ModemReport),
+    /// A modem is ready, for the first time or again.
+    #[non_exhaustive]
+    Ready {
+        /// Its port.
+        port: PathBuf,
+        /// What it says of itself.
+        modem: ModemReport,
+    },
     /// A modem has failed. It will be tried every few seconds, and this is not repeated meanwhile.
-    ModemFailed(FaxError),
-    /// A step in the call at this port.
-    Call(PathBuf, CallEvent),
+    #[non_exhaustive]
+    ModemFailed {
+        /// Its port.
+        port: PathBuf,
+        /// What is wrong.
+        error: FaxError,
+    },
+    /// A step in a call.
+    #[non_exhaustive]
+    Call {
+        /// The port of the modem that has the call.
+        port: PathBuf,
+        /// The step.
+        event: CallEvent,
+    },
     /// A call has ended, well or not.
     Received(Box<ReceivedFax>),
-    /// The printer has taken the fax in this file.
-    Printed(PathBuf, PrintReport),
+    /// The printer has taken a fax.
+    #[non_exhaustive]
+    Printed {
+        /// The fax's file.
+        file: PathBuf,
+        /// How it was printed.
+        report: PrintReport,
+    },
     /// A PDF, a command or a printout has failed or is held up. The fax itself is safe.
-    Warning(String),
+    #[non_exhaustive]
+    Warning {
+        /// The fax's file.
+        file: PathBuf,
+        /// A whole line for the user, which names the file.
+        message: String,
+    },
 }
 
 /// Takes calls and stores them, until those asked for are over or a stop is requested.
@@ -154,7 +184,7 @@ impl<'a> Health<'a> {
     }
 
     fn note(&mut self, event: ReceiveEvent) -> ReceiveEvent {
-        if let ReceiveEvent::Ready(port, _) = &event {
+        if let ReceiveEvent::Ready { port, .. } = &event {
             self.failed.retain(|failed| failed != port);
             self.has_been_ready = true;
         }
@@ -162,14 +192,14 @@ impl<'a> Health<'a> {
     }
 
     fn note_failure(&mut self, port: PathBuf, error: FaxError, tell: &mut dyn FnMut(ReceiveEvent)) {
-        self.failed.push(port);
+        self.failed.push(port.clone());
         let has_failed = |port: &Path| self.failed.iter().any(|failed| failed == port);
         let none_left = self.options.modems.iter().all(|modem| has_failed(&modem.port));
         let waits_for_ever = self.has_been_ready && matches!(self.options.calls, Calls::All);
         if none_left && !waits_for_ever {
             self.fatal = Some(error);
         } else {
-            tell(ReceiveEvent::ModemFailed(error));
+            tell(ReceiveEvent::ModemFailed { port, error });
         }
     }
 }

@@ -40,11 +40,16 @@ impl SendOptions {
 #[non_exhaustive]
 pub enum SendEvent<'a> {
     /// The modem is ready, and dials.
+    #[non_exhaustive]
     Dialling,
     /// A step in a call. A page's index counts from the start of the fax, not of the call.
     Call(CallEvent),
     /// An attempt has failed, and another follows after the pause.
-    Retrying(&'a FaxError),
+    #[non_exhaustive]
+    Retrying {
+        /// Why it failed.
+        error: &'a FaxError,
+    },
 }
 
 /// The transmission report.
@@ -144,7 +149,7 @@ pub fn send(
         }
         match &transmission.result {
             Err(error) if error.is_worth_retrying() && retries_left > 0 => {
-                on_event(SendEvent::Retrying(error));
+                on_event(SendEvent::Retrying { error });
             }
             _ => break,
         }

@@ -84,6 +84,17 @@ pub enum ConvertError {
     Cover(ComposeError),
 }
 
+impl ConvertError {
+    /// What the user can do about it.
+    pub fn hint(&self) -> Option<String> {
+        match self {
+            Self::Read(error) => error.hint(),
+            Self::Write(error) => error.hint(),
+            Self::Cover(error) => error.hint(),
+        }
+    }
+}
+
 /// One more page is done.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -14,7 +14,7 @@ use super::{
 use crate::codec::{Alignment, BitOrder, Coding, Damage, Hints};
 use crate::compose::{self, Kind, guarded};
 use crate::format::{self, Container, Remarks, Source, StoredPage, raw};
-use crate::page::Raster;
+use crate::page::{FAX_WIDTH, Raster};
 use crate::{Page, Resolution};
 
 /// How inputs are read.
@@ -161,7 +161,7 @@ impl Document {
 fn labelled(raster: Raster, options: &ReadOptions, fax: Option<&ComposeOptions>) -> Raster {
     let Raster::Bilevel(page) = raster else { return raster };
     // At the fax width it must pass pixel for pixel, so the resolution asked for is taken as its own.
-    let asked_for = fax.and_then(|fax| fax.resolution).filter(|_| page.width() == 1728);
+    let asked_for = fax.and_then(|fax| fax.resolution).filter(|_| page.width() == FAX_WIDTH);
     let resolution = options.resolution.or(asked_for).unwrap_or(page.resolution());
     Raster::Bilevel(page.with_resolution(resolution))
 }

@@ -14,9 +14,6 @@ use crate::station::documents::WriteError;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum PrintError {
-    /// The text is not the name of a printer.
-    #[error("a printer is named usb:VID:PID[:SERIAL], ipp://HOST[:PORT]/PATH or cups:QUEUE")]
-    BadName,
     /// No printer was named, and none was found.
     #[error("no printer is attached")]
     NoPrinter,

@@ -10,12 +10,12 @@ use super::document::Document;
 use super::plan::{self, Plan};
 use super::spool::Spool;
 use super::{Language, PrintError, PrinterName, Sides};
-use crate::Page;
 use crate::station::documents::{OutputFile, WriteError};
 use crate::station::{Paper, Stop};
+use crate::{Page, Resolution};
 
 /// How to print.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PrintOptions {
     /// `None` takes what the printer holds or, if it does not say, what is usual in the locale.
@@ -46,14 +46,26 @@ pub struct PrintReport {
     pub paper: Paper,
     /// What the job was written in.
     pub language: Language,
-    /// Its dots per inch, across and down.
-    pub dpi: (u32, u32),
+    /// Its dots per inch.
+    pub resolution: Resolution,
     /// Its number in the printer's queue, if there is one.
-    pub job: Option<i32>,
+    pub job: Option<u32>,
     /// Whether the printer said that it had finished. Some say no more than that they have the job.
     pub confirmed: bool,
     /// What could not be done as asked, each a whole line.
     pub warnings: Vec<String>,
+}
+
+/// A step in printing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PrintEvent {
+    /// The printer is held up.
+    #[non_exhaustive]
+    Waiting {
+        /// By what, such as "out of paper".
+        cause: String,
+    },
 }
 
 /// Pages to print together. They wait in a temporary file, and nothing reaches a printer until the
@@ -75,16 +87,16 @@ impl Job {
         self.spool.push(page).map_err(PrintError::Spool)
     }
 
-    /// Prints the job and waits for its end. `waiting` hears what holds the printer up, such as
-    /// "out of paper". A stop cancels the job.
+    /// Prints the job and waits for its end. A stop cancels the job.
     pub fn print(
         &self,
         printer: &PrinterName,
         options: &PrintOptions,
         stop: &Stop,
-        waiting: &mut dyn FnMut(&str),
+        on_event: &mut dyn FnMut(PrintEvent),
     ) -> Result<PrintReport, PrintError> {
         self.check(options)?;
+        let waiting = &mut |cause: &str| on_event(PrintEvent::Waiting { cause: cause.into() });
         let mut watch = Watch::new(options.patience, stop, waiting);
         let mut driver = printer::open(&printer.0, &mut watch).map_err(PrintError::from_driver)?;
         let plan = Plan::new(&printer.to_string(), driver.description(), options)?;
@@ -100,7 +112,7 @@ impl Job {
         };
         let receipt = driver.print(&job, &mut watch).map_err(PrintError::from_driver)?;
         Ok(PrintReport {
-            job: receipt.job,
+            job: receipt.job.and_then(|id| id.try_into().ok()),
             confirmed: receipt.confirmed,
             ..self.report(&plan, &document)
         })
@@ -141,7 +153,7 @@ impl Job {
             sheets: document.sheets(),
             paper: plan.paper,
             language: plan.format.language,
-            dpi: plan.format.dpi,
+            resolution: plan.resolution(),
             job: None,
             confirmed: false,
             warnings: plan.warnings.clone(),

@@ -9,13 +9,13 @@ use std::ops::Range;
 use faxwright_drivers::printer::Margins;
 
 use crate::format::printer::window;
+use crate::station::paper::UNITS_PER_INCH;
 use crate::{Orientation, Page, PageError, Resolution, compose};
 
 /// A page shrinks to this much of its size to save a second sheet. A4 on Letter needs about 0.89.
 const SLIGHTLY: f64 = 0.85;
 /// What a long page repeats on its next sheet, in inches: enough for a whole line of print.
 const OVERLAP: f64 = 0.4;
-const UNITS_PER_INCH: u32 = 2540;
 
 /// A rectangle of pixels.
 #[derive(Clone, Debug, PartialEq, Eq)]

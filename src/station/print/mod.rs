@@ -8,8 +8,7 @@
 //! let mut job = Job::new("A blank page")?;
 //! job.add(&Page::blank(1728, 2292, Resolution::FINE)?)?;
 //! let printer = "ipp://printer.example/ipp/print".parse()?;
-//! let mut waiting = |cause: &str| eprintln!("waiting: {cause}");
-//! let report = job.print(&printer, &PrintOptions::default(), &Stop::default(), &mut waiting)?;
+//! let report = job.print(&printer, &PrintOptions::default(), &Stop::default(), &mut |_| {})?;
 //! assert_eq!(report.sheets, 1);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -24,5 +23,7 @@ mod spool;
 
 pub use error::{PrintError, PrinterFault};
 pub use faxwright_drivers::printer::{Language, Sides};
-pub use job::{Job, PrintOptions, PrintReport};
-pub use printers::{FoundPrinter, PrinterName, only_printer, printers, probe};
+pub use job::{Job, PrintEvent, PrintOptions, PrintReport};
+pub use printers::{
+    FoundPrinter, PrinterName, PrinterNameError, PrinterReport, only_printer, printers, probe,
+};

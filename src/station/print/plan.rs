@@ -8,6 +8,7 @@ use super::layout::Canvas;
 use super::{PrintError, PrintOptions, Sides};
 use crate::format::printer::{Binding, Media, raster};
 use crate::station::Paper;
+use crate::station::paper::UNITS_PER_INCH;
 use crate::{Orientation, Resolution};
 
 /// How a job is to be printed.
@@ -20,6 +21,11 @@ pub(super) struct Plan {
 }
 
 impl Plan {
+    pub fn resolution(&self) -> Resolution {
+        let (x, y) = self.format.dpi;
+        Resolution::new(x, y).expect("the drivers give no resolution of zero")
+    }
+
     /// `name` is the printer's, or the file's.
     pub(super) fn new(
         name: &str,
@@ -78,7 +84,8 @@ pub(super) fn media(paper: Paper) -> Media {
         Paper::Letter => ("na_letter_8.5x11in", 2),
         Paper::Legal => ("na_legal_8.5x14in", 3),
     };
-    let points = |length: u32| (f64::from(length) * 72.0 / 2540.0).round() as u32;
+    let points =
+        |length: u32| (f64::from(length) * 72.0 / f64::from(UNITS_PER_INCH)).round() as u32;
     Media { name, points: (points(paper.size().0), points(paper.size().1)), pcl_size }
 }
 

@@ -7,18 +7,25 @@ use std::time::Duration;
 use faxwright_drivers::printer::{self, Name, PrinterError, Trouble, Watch};
 
 use super::plan::Plan;
-use super::{PrintError, PrintOptions};
-use crate::station::Stop;
+use super::{Language, PrintError, PrintOptions};
+use crate::Resolution;
+use crate::station::{Paper, Stop};
 
 /// `usb:VID:PID[:SERIAL]`, `ipp://HOST[:PORT]/PATH` or `cups:QUEUE`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PrinterName(pub(super) Name);
 
-impl FromStr for PrinterName {
-    type Err = PrintError;
+/// A text that is no [`PrinterName`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a printer is named usb:VID:PID[:SERIAL], ipp://HOST[:PORT]/PATH or cups:QUEUE")]
+#[non_exhaustive]
+pub struct PrinterNameError;
 
-    fn from_str(text: &str) -> Result<Self, PrintError> {
-        Name::parse(text).map(Self).ok_or(PrintError::BadName)
+impl FromStr for PrinterName {
+    type Err = PrinterNameError;
+
+    fn from_str(text: &str) -> Result<Self, PrinterNameError> {
+        Name::parse(text).map(Self).ok_or(PrinterNameError)
     }
 }
 
@@ -56,8 +63,29 @@ pub fn only_printer() -> Result<PrinterName, PrintError> {
     }
 }
 
-/// Asks whether a printer is ready, without printing. If it is, one line says how a job would go.
-pub fn probe(name: &PrinterName, stop: &Stop) -> Result<String, PrintError> {
+/// How a job would go on a printer. As text it is one line.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PrinterReport {
+    /// Its make and model.
+    pub model: String,
+    /// What the job would be written in.
+    pub language: Language,
+    /// The job's dots per inch.
+    pub resolution: Resolution,
+    /// The paper that it would take.
+    pub paper: Paper,
+}
+
+impl fmt::Display for PrinterReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { model, language, resolution, paper } = self;
+        write!(f, "{model}: {language} at {} dpi on {paper} paper", resolution.x())
+    }
+}
+
+/// Asks whether a printer is ready, without printing.
+pub fn probe(name: &PrinterName, stop: &Stop) -> Result<PrinterReport, PrintError> {
     let mut unheard = |_: &str| ();
     let mut watch = Watch::new(Duration::from_secs(10), stop, &mut unheard);
     let mut printer = printer::open(&name.0, &mut watch).map_err(PrintError::from_driver)?;
@@ -66,10 +94,11 @@ pub fn probe(name: &PrinterName, stop: &Stop) -> Result<String, PrintError> {
         return Err(PrintError::from_driver(PrinterError { printer: name.0.clone(), trouble }));
     }
     let description = printer.description();
-    let Plan { format, paper, .. } =
-        Plan::new(&name.to_string(), description, &PrintOptions::default())?;
-    Ok(format!(
-        "{}: {} at {} dpi on {paper} paper",
-        description.model, format.language, format.dpi.0
-    ))
+    let plan = Plan::new(&name.to_string(), description, &PrintOptions::default())?;
+    Ok(PrinterReport {
+        model: description.model.clone(),
+        language: plan.format.language,
+        resolution: plan.resolution(),
+        paper: plan.paper,
+    })
 }

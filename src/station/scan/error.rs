@@ -26,6 +26,8 @@ pub enum ScanErrorKind {
     FeederEmpty,
     /// The scanner is starting up or in use, so that another try may succeed.
     Busy,
+    /// None was named, and more than one is attached.
+    SeveralScanners,
     /// A [`Stop`](crate::station::Stop) was requested.
     Stopped,
     /// Anything else.
@@ -37,6 +39,10 @@ impl ScanError {
         Self { kind: ScanErrorKind::Other, message: message.to_string(), hint: None }
     }
 
+    pub(super) fn several_scanners() -> Self {
+        Self { kind: ScanErrorKind::SeveralScanners, ..Self::new("several scanners are attached") }
+    }
+
     pub(super) fn with_hint(self, hint: impl Display) -> Self {
         Self { hint: Some(hint.to_string()), ..self }
     }
@@ -44,6 +50,11 @@ impl ScanError {
     /// What kind of failure it is.
     pub fn kind(&self) -> ScanErrorKind {
         self.kind
+    }
+
+    /// Whether the cause may pass.
+    pub fn is_worth_retrying(&self) -> bool {
+        self.kind == ScanErrorKind::Busy
     }
 
     /// What the user can do about it.

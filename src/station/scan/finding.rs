@@ -15,15 +15,17 @@ const PROBE_PATIENCE: Duration = Duration::from_secs(15);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ScannerName(pub(super) Name);
 
-impl FromStr for ScannerName {
-    type Err = ScanError;
+/// A text that is no [`ScannerName`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a scanner is named usb:VID:PID[:SERIAL], http://HOST:PORT/eSCL or sane:NAME")]
+#[non_exhaustive]
+pub struct ScannerNameError;
 
-    fn from_str(text: &str) -> Result<Self, ScanError> {
-        Name::parse(text).map(Self).ok_or_else(|| {
-            ScanError::new(
-                "a scanner is named usb:VID:PID[:SERIAL], http://HOST:PORT/eSCL or sane:NAME",
-            )
-        })
+impl FromStr for ScannerName {
+    type Err = ScannerNameError;
+
+    fn from_str(text: &str) -> Result<Self, ScannerNameError> {
+        Name::parse(text).map(Self).ok_or(ScannerNameError)
     }
 }
 
@@ -80,15 +82,31 @@ pub fn only_scanner(stop: &Stop) -> Result<ScannerName, ScanError> {
         several => {
             let names: Vec<_> = several.iter().map(|found| found.name.to_string()).collect();
             let hint = format!("choose with --scanner: {}", names.join(", "));
-            Err(ScanError::new("several scanners are attached").with_hint(hint))
+            Err(ScanError::several_scanners().with_hint(hint))
         }
     }
 }
 
-/// Checks that a scanner is ready, without scanning. Returns a line with its model and sources.
-pub fn probe(name: &ScannerName, stop: &Stop) -> Result<String, ScanError> {
+/// What a scanner says of itself. As text it is one line.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ScannerReport {
+    /// Its make and model.
+    pub model: String,
+    /// Where it takes paper.
+    pub sources: Vec<Source>,
+}
+
+impl fmt::Display for ScannerReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sources: Vec<_> = self.sources.iter().map(Source::to_string).collect();
+        write!(f, "{}; {}", self.model, sources.join(", "))
+    }
+}
+
+/// Checks that a scanner is ready, without scanning.
+pub fn probe(name: &ScannerName, stop: &Stop) -> Result<ScannerReport, ScanError> {
     let mut scanner = name.0.open(&[], PROBE_PATIENCE, stop).map_err(ScanError::of_driver)?;
     scanner.check().map_err(ScanError::of_driver)?;
-    let sources: Vec<_> = scanner.sources().iter().map(Source::to_string).collect();
-    Ok(format!("{}; {}", scanner.model(), sources.join(", ")))
+    Ok(ScannerReport { model: scanner.model().into(), sources: scanner.sources() })
 }

@@ -9,9 +9,9 @@ use super::length;
 use crate::compose::{ComposeOptions, decode_picture, prepare};
 use crate::page::{GreyPage, Raster};
 use crate::station::documents::{Pages, ReadOptions};
+use crate::station::paper::UNITS_PER_INCH;
 use crate::{Page, Resolution};
 
-const HUNDREDTHS_PER_INCH: f64 = 2540.0;
 /// Below this, a stated resolution is an encoder's default (72 or 96) and not the scanner's.
 const LEAST_STATED_DPI: u32 = 100;
 
@@ -59,7 +59,8 @@ fn true_resolution(
 ) -> Option<Resolution> {
     let asked = image.dpi.and_then(|(x, y)| Resolution::new(x, y));
     let measured = image.area.and_then(|(across, down)| {
-        let dpi = |pixels, length| f64::from(pixels) * HUNDREDTHS_PER_INCH / f64::from(length);
+        let dpi =
+            |pixels, length| f64::from(pixels) * f64::from(UNITS_PER_INCH) / f64::from(length);
         let (x, y) = (dpi(width, across), dpi(height, down));
         // With the shape of the area, it shows that area. Rows are often padded or cut by a little.
         let is_near = |a: f64, b: f64| (a / b - 1.0).abs() < 0.02;

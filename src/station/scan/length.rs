@@ -7,6 +7,7 @@ use std::slice::ChunksExact;
 
 use crate::page::GreyPage;
 use crate::station::Paper;
+use crate::station::paper::UNITS_PER_INCH;
 use crate::{Page, PageError};
 
 /// Grey levels: more than a sensor's noise, and less than pencil.
@@ -34,7 +35,8 @@ pub(super) fn trim_page(page: Page) -> Result<Page, PageError> {
 
 /// Never fewer than A4 has. `differing` counts the pixels in which two bytes differ.
 fn rows_to_keep(mut rows: ChunksExact<u8>, dpi: u32, differing: impl Fn(u8, u8) -> usize) -> usize {
-    let in_rows = |length: u32| (u64::from(length) * u64::from(dpi) / 2540) as usize;
+    let in_rows =
+        |length: u32| (u64::from(length) * u64::from(dpi) / u64::from(UNITS_PER_INCH)) as usize;
     let (all, a4) = (rows.len(), in_rows(Paper::A4.size().1));
     let Some(last) = rows.next_back() else { return all };
     // An image that is little longer than A4 has ended with its sheet.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::station::paper::UNITS_PER_INCH;
 use crate::{Page, Resolution};
 
 /// The band along each edge where the sheet's own shadow falls, in pixels of a fine page: 4 mm.
@@ -26,7 +27,9 @@ pub(super) fn looks_blank(page: &Page) -> bool {
 pub(super) fn looks_cut_off(page: &Page, length: u32) -> bool {
     /// More than the shadows of the sheet's sides can make.
     const MARKS_IN_A_LINE: usize = 5;
-    let rows = |length: u32| u64::from(length) * u64::from(page.resolution().y()) / 2540;
+    let rows = |length: u32| {
+        u64::from(length) * u64::from(page.resolution().y()) / u64::from(UNITS_PER_INCH)
+    };
     let before_the_end = |length| page.height().saturating_sub(rows(length) as u32);
     // Fitting Letter to the width of a fax shortens it a little.
     u64::from(page.height()) >= rows(length) * 985 / 1000

@@ -23,7 +23,10 @@ mod scanner;
 
 pub use error::{ScanError, ScanErrorKind};
 pub use faxwright_drivers::scanner::{Reach, Source};
-pub use finding::{FoundScanner, FoundScanners, ScannerName, only_scanner, probe, scanners};
-pub use options::{SaneOption, ScanOptions};
+pub use finding::{
+    FoundScanner, FoundScanners, ScannerName, ScannerNameError, ScannerReport, only_scanner, probe,
+    scanners,
+};
+pub use options::{SaneOption, SaneOptionError, ScanOptions};
 pub use output::ScanOutput;
 pub use scanner::{ScannedPage, Scanner};

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use super::{ScanError, Source};
+use super::Source;
 use crate::compose::ComposeOptions;
 use crate::station::Paper;
 
@@ -48,10 +48,16 @@ pub struct SaneOption {
     pub(super) value: String,
 }
 
-impl FromStr for SaneOption {
-    type Err = ScanError;
+/// A text that is no [`SaneOption`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a SANE option is written NAME=VALUE, as in brightness=20")]
+#[non_exhaustive]
+pub struct SaneOptionError;
 
-    fn from_str(text: &str) -> Result<Self, ScanError> {
+impl FromStr for SaneOption {
+    type Err = SaneOptionError;
+
+    fn from_str(text: &str) -> Result<Self, SaneOptionError> {
         let is_name = |name: &str| {
             !name.is_empty()
                 && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
@@ -60,7 +66,7 @@ impl FromStr for SaneOption {
             Some((name, value)) if is_name(name) => {
                 Ok(Self { name: name.into(), value: value.into() })
             }
-            _ => Err(ScanError::new("a SANE option is written NAME=VALUE, as in brightness=20")),
+            _ => Err(SaneOptionError),
         }
     }
 }

@@ -17,7 +17,9 @@ use super::capabilities::Terms;
 use super::session::{Arrival, Heard, Session};
 use super::signal::{After, Role};
 use super::timers::{LULL, T2};
-use super::{CallError, Event, Line, Outcome, ReceivedPage, Settings, Signal, Storage, Training};
+use super::{
+    CallError, CallEvent, CallOptions, Line, Outcome, ReceivedPage, Signal, Storage, Training,
+};
 use crate::codec::{self, BitOrder, DecodeError, DecodeOptions, Decoded};
 use keeper::Keeper;
 
@@ -32,9 +34,9 @@ const SOUNDS: usize = 3;
 /// Receives a fax on a call that we answered.
 pub(crate) fn receive(
     line: &mut dyn Line,
-    settings: &Settings,
+    settings: &CallOptions,
     storage: &mut dyn Storage,
-    progress: &mut dyn FnMut(Event),
+    progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     let mut receiver =
         Receiver::new(Session::new(line, Role::Answerer, settings, progress), storage);
@@ -45,9 +47,9 @@ pub(crate) fn receive(
 /// Fetches the document that waits at a number that we dialled.
 pub(crate) fn poll(
     line: &mut dyn Line,
-    settings: &Settings,
+    settings: &CallOptions,
     storage: &mut dyn Storage,
-    progress: &mut dyn FnMut(Event),
+    progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     let mut receiver = Receiver::new(Session::new(line, Role::Caller, settings, progress), storage);
     let Err(ending) = receiver.poll_request().and_then(|request| receiver.run(&request));
@@ -185,10 +187,10 @@ impl<'a> Receiver<'a> {
     fn announce_page(&mut self) {
         let index = self.session.report.pages_confirmed;
         if self.announced.replace(index) != Some(index) {
-            self.session.tell(Event::PageStarted { index });
+            self.session.tell(CallEvent::PageStarted { index });
         } else if !self.session.report.ecm {
             self.session.report.pages_resent += 1;
-            self.session.tell(Event::PageResent { index });
+            self.session.tell(CallEvent::PageResent { index });
         }
     }
 

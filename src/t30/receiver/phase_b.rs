@@ -7,7 +7,7 @@ use crate::t30::capabilities::{Bit, Field, Offer, Terms};
 use crate::t30::session::{Arrival, Heard, Session};
 use crate::t30::signal::Label;
 use crate::t30::timers::{T1, T4, TRAINING_CHECK};
-use crate::t30::{CallError, Event, Signal, Speed, Training};
+use crate::t30::{CallError, CallEvent, Signal, Speed, Training};
 
 /// The longest training is over in half of this, and an FTT after it still reaches the sender in T4.
 const CHECK_BEGINS: Duration = Duration::from_secs(3);
@@ -89,7 +89,7 @@ impl Receiver<'_> {
             };
         // Only now is there time for anything else.
         self.session.note_connected();
-        self.session.tell(Event::Training { speed: terms.speed.bit_rate });
+        self.session.tell(CallEvent::Training { speed: terms.speed.bit_rate });
         self.abandon_page()?;
 
         let zeros = check.split(|&byte| byte != 0).map(<[u8]>::len).max().unwrap_or(0);

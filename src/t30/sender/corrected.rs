@@ -9,7 +9,7 @@ use crate::t30::block::{self, FRAMES_IN_BLOCK, FrameMap};
 use crate::t30::capabilities::FrameSize;
 use crate::t30::signal::{After, BlockEnd};
 use crate::t30::timers::{T2, T4, T5};
-use crate::t30::{CallError, Settings, Signal, Training};
+use crate::t30::{CallError, CallOptions, Signal, Training};
 
 /// After this many requests for frames, the sender must say whether it goes on (T.30 A.1.3).
 const BURSTS_IN_ROUND: usize = 4;
@@ -31,7 +31,7 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &CallOptions) -> Self {
         Self { page_counter: 0, longest_burst: settings.short_bursts.then_some(SAFE_BURST) }
     }
 }

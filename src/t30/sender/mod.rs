@@ -10,8 +10,8 @@ use super::session::{Session, TRIES};
 use super::signal::{After, Label, Role};
 use super::timers::{T4, TRAINING_CHECK};
 use super::{
-    CallError, Event, Family, Line, Outcome, PageFormat, PageSource, Settings, Signal, Speed,
-    Training,
+    CallError, CallEvent, CallOptions, Family, Line, Outcome, PageFormat, PageSource, Signal,
+    Speed, Training,
 };
 use crate::Page;
 use crate::codec::{BitOrder, EncodeOptions};
@@ -19,9 +19,9 @@ use crate::codec::{BitOrder, EncodeOptions};
 /// Sends every page of `source` on a call that we dialled.
 pub(crate) fn send(
     line: &mut dyn Line,
-    settings: &Settings,
+    settings: &CallOptions,
     source: &mut dyn PageSource,
-    progress: &mut dyn FnMut(Event),
+    progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     let mut session = Session::new(line, Role::Caller, settings, progress);
     let result = session
@@ -124,10 +124,10 @@ impl<'s, 'a> Sender<'s, 'a> {
                 self.train(format)?;
             }
             if attempt == 0 {
-                self.session.tell(Event::PageStarted { index });
+                self.session.tell(CallEvent::PageStarted { index });
             } else {
                 self.session.report.pages_resent += 1;
-                self.session.tell(Event::PageResent { index });
+                self.session.tell(CallEvent::PageResent { index });
             }
             let terms = self.terms(format);
             let mut options = EncodeOptions::new(terms.coding);
@@ -189,7 +189,7 @@ impl<'s, 'a> Sender<'s, 'a> {
         // A modem idles on ones, and some garble the first byte after them.
         check[0] = 0xFF;
 
-        self.session.tell(Event::Training { speed: self.speed.bit_rate });
+        self.session.tell(CallEvent::Training { speed: self.speed.bit_rate });
         self.session.say(&signals)?;
         self.session.send_checked_data(self.speed.with(Training::Long), &check)?;
         self.session.await_signal(T4, |signal| {

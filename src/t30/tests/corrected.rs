@@ -59,7 +59,7 @@ fn recovers_a_burst_that_was_lost_cut_short_or_preceded_by_a_click() {
 fn begins_again_in_short_bursts_for_a_receiver_that_gave_up_on_a_long_one() {
     let pages = [page(1000, 1)];
     let data = coded(&pages[0], Coding::Mmr);
-    let outcome = send_to(&Settings::default(), &mut Document::new(&pages), |far| {
+    let outcome = send_to(&CallOptions::default(), &mut Document::new(&pages), |far| {
         far.offer(ECM_DIS);
         far.receive(Training::Short);
         far.hear("PPS");
@@ -83,7 +83,7 @@ fn begins_again_in_short_bursts_for_a_receiver_that_gave_up_on_a_long_one() {
 #[test]
 fn short_bursts_grow_while_the_line_holds() {
     let (settings, pages) =
-        (Settings { short_bursts: true, ..with_ecm() }, [page(2500, 1), page(2000, 2)]);
+        (CallOptions { short_bursts: true, ..with_ecm() }, [page(2500, 1), page(2000, 2)]);
     let call = Call::new(&settings, &pages, &[]);
     assert!(
         call.delivers(&pages)
@@ -125,7 +125,7 @@ fn after_four_failures_it_slows_down_unless_it_is_making_headway() {
 #[test]
 fn gives_up_at_the_lowest_speed_with_eor_only_where_a_gap_is_survivable() {
     for (best_coding, ending) in [(Coding::Mh, "PPR EOR ERR DCN"), (Coding::Mmr, "PPR DCN")] {
-        let settings = Settings { best_coding, max_speed: 4800, ..with_ecm() };
+        let settings = CallOptions { best_coding, max_speed: 4800, ..with_ecm() };
         let call = Call::new(
             &settings,
             &pages(1),
@@ -180,7 +180,7 @@ fn a_receiver_may_stay_busy_for_t5() {
 #[test]
 fn sends_small_frames_to_a_machine_that_prefers_them() {
     let data = coded(&page(120, 0), Coding::Mmr);
-    let outcome = send_to(&Settings::default(), &mut Document::new(&pages(1)), |far| {
+    let outcome = send_to(&CallOptions::default(), &mut Document::new(&pages(1)), |far| {
         assert_eq!(far.offer(&[&[0x40], &ECM_DIS[1..]].concat()).to_bytes(), SMALL_MMR_DCS);
         let mut block = Block::default();
         assert_eq!(

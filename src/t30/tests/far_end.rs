@@ -8,7 +8,7 @@ use crate::codec::{self, BitOrder, Coding, EncodeOptions};
 use crate::t30::capabilities::{Field, Terms};
 use crate::t30::session::{Arrival, Heard, Session};
 use crate::t30::signal::Role;
-use crate::t30::{self, Line, Outcome, Settings, Signal, Speed, Training};
+use crate::t30::{self, CallOptions, Line, Outcome, Signal, Speed, Training};
 
 const PATIENCE: Duration = Duration::from_secs(40);
 
@@ -69,7 +69,7 @@ impl FarEnd<'_> {
 }
 
 fn play(line: &mut dyn Line, role: Role, script: impl FnOnce(&mut FarEnd<'_>)) {
-    let (settings, mut progress) = (Settings::default(), |_| {});
+    let (settings, mut progress) = (CallOptions::default(), |_| {});
     script(&mut FarEnd {
         session: Session::new(line, role, &settings, &mut progress),
         speed: Speed::SLOWEST,
@@ -77,7 +77,7 @@ fn play(line: &mut dyn Line, role: Role, script: impl FnOnce(&mut FarEnd<'_>)) {
 }
 
 pub fn send_to(
-    settings: &Settings,
+    settings: &CallOptions,
     document: &mut Document,
     script: impl FnOnce(&mut FarEnd<'_>) + Send,
 ) -> Outcome {
@@ -99,13 +99,13 @@ pub fn receive_from(script: impl FnOnce(&mut FarEnd<'_>)) -> (Outcome, Disk) {
     let ((), outcome, _) = wire::connect(
         faults(&[]),
         |line| play(line, Role::Caller, caller),
-        |line| t30::receive(line, &Settings::default(), &mut disk, &mut |_| {}),
+        |line| t30::receive(line, &CallOptions::default(), &mut disk, &mut |_| {}),
     );
     (outcome, disk)
 }
 
 pub fn poll_from(
-    settings: &Settings,
+    settings: &CallOptions,
     script: impl FnOnce(&mut FarEnd<'_>) + Send,
 ) -> (Outcome, Disk) {
     let mut disk = Disk::default();

@@ -9,7 +9,7 @@ mod wire;
 
 use std::io;
 
-use super::{Event, Outcome, PageFormat, PageSource, ReceivedPage, Settings, Storage};
+use super::{CallEvent, CallOptions, Outcome, PageFormat, PageSource, ReceivedPage, Storage};
 use crate::codec::Coding;
 use crate::{Colour, Page, Resolution};
 use wire::{Fault, Faults};
@@ -110,13 +110,13 @@ struct Call {
     sent: Outcome,
     received: Outcome,
     disk: Disk,
-    events: [Vec<Event>; 2],
+    events: [Vec<CallEvent>; 2],
     transcript: String,
 }
 
 impl Call {
     fn between(
-        settings: [&Settings; 2],
+        settings: [&CallOptions; 2],
         pages: &[Page],
         mut disk: Disk,
         faults: Faults<'_>,
@@ -138,7 +138,7 @@ impl Call {
         Self { sent, received, disk, events: [sender_events, receiver_events], transcript }
     }
 
-    fn new(settings: &Settings, pages: &[Page], script: Script<'_>) -> Self {
+    fn new(settings: &CallOptions, pages: &[Page], script: Script<'_>) -> Self {
         Self::between([settings; 2], pages, Disk::default(), faults(script))
     }
 
@@ -164,12 +164,12 @@ fn faults(script: Script<'_>) -> Faults<'_> {
     })
 }
 
-fn with_ecm() -> Settings {
-    Settings { best_coding: Coding::Mmr, ..Settings::default() }
+fn with_ecm() -> CallOptions {
+    CallOptions { best_coding: Coding::Mmr, ..CallOptions::default() }
 }
 
-fn without_ecm() -> Settings {
-    Settings { ecm: false, best_coding: Coding::Mh, ..Settings::default() }
+fn without_ecm() -> CallOptions {
+    CallOptions { ecm: false, best_coding: Coding::Mh, ..CallOptions::default() }
 }
 
 /// Checks which error a call ended in.

@@ -13,24 +13,24 @@ use crate::t30::{CallError, FrameHeard, Signal, Speed, Training};
 #[test]
 fn both_ends_report_the_call() {
     let ident = |text: &str| text.parse().unwrap();
-    let sender = Settings {
+    let sender = CallOptions {
         ident: ident("+1 555 0100"),
         subaddress: Some(ident("42")),
         password: Some(ident("1234")),
-        ..Settings::default()
+        ..CallOptions::default()
     };
-    let receiver = Settings { ident: ident("Clinic"), ..Settings::default() };
+    let receiver = CallOptions { ident: ident("Clinic"), ..CallOptions::default() };
     let call = Call::between([&sender, &receiver], &pages(1), Disk::default(), faults(&[]));
     assert_eq!(call.delivers(&pages(1)), "DIS DCS TCF CFR data PPS MCF DCN");
     for (events, far_ident) in call.events.iter().zip([&receiver.ident, &sender.ident]) {
-        let connected = Event::Connected { remote_ident: far_ident.clone() };
+        let connected = CallEvent::Connected { remote_ident: far_ident.clone() };
         assert_eq!(
             *events,
             [
                 connected,
-                Event::Training { speed: 14_400 },
-                Event::PageStarted { index: 0 },
-                Event::PageConfirmed { index: 0 }
+                CallEvent::Training { speed: 14_400 },
+                CallEvent::PageStarted { index: 0 },
+                CallEvent::PageConfirmed { index: 0 }
             ]
         );
     }
@@ -49,8 +49,10 @@ fn uses_the_best_coding_and_speed_that_either_end_allows() {
         (true, Coding::Mr, 5000, Coding::Mr, 4800),
         (false, Coding::Mh, 0, Coding::Mh, 2400),
     ] {
-        let (modest, able) =
-            (Settings { ecm, best_coding, max_speed, ..Settings::default() }, Settings::default());
+        let (modest, able) = (
+            CallOptions { ecm, best_coding, max_speed, ..CallOptions::default() },
+            CallOptions::default(),
+        );
         for settings in [[&modest, &able], [&able, &modest]] {
             let call = Call::between(settings, &pages(1), Disk::default(), faults(&[]));
             call.delivers(&pages(1));
@@ -74,7 +76,7 @@ fn negotiates_again_when_the_width_or_resolution_changes() {
 #[test]
 fn asks_for_pages_as_an_old_machine_can_take_them() {
     let mut document = Document::new(&[Page::blank(2432, 20, Resolution::SUPERFINE).unwrap()]);
-    let outcome = send_to(&Settings::default(), &mut document, |far| {
+    let outcome = send_to(&CallOptions::default(), &mut document, |far| {
         // V.27ter, standard resolution, A4 sheets, 20 ms a row.
         assert_eq!(far.offer(&[0x00, 0x0A, 0x00]).to_bytes(), [0x00, 0x0A, 0x00]);
         assert!(far.receive(Training::Short).len() * 8 >= 10 * 96, "rows are not filled");
@@ -126,7 +128,7 @@ fn a_missed_dis_dcs_or_cfr_costs_no_speed() {
 #[test]
 fn neither_end_is_confused_by_its_own_echo() {
     for settings in [with_ecm(), without_ecm()] {
-        let settings = Settings { ident: "123".parse().unwrap(), ..settings };
+        let settings = CallOptions { ident: "123".parse().unwrap(), ..settings };
         let call = Call::between(
             [&settings; 2],
             &pages(2),
@@ -159,7 +161,7 @@ fn dcs_gets_three_tries() {
 
 #[test]
 fn does_not_send_without_the_subaddress_that_was_asked_for() {
-    let settings = Settings { subaddress: Some("7".parse().unwrap()), ..Settings::default() };
+    let settings = CallOptions { subaddress: Some("7".parse().unwrap()), ..CallOptions::default() };
     let outcome = send_to(&settings, &mut Document::new(&pages(1)), |far| {
         far.say(Signal::Dis(ECM_DIS.into()));
         far.hear("DCN");
@@ -179,7 +181,8 @@ fn refuses_terms_that_it_cannot_decode() {
 #[test]
 fn polls_a_document_by_its_address_and_password() {
     let text = Some("9".parse().unwrap());
-    let settings = Settings { subaddress: text.clone(), password: text, ..Settings::default() };
+    let settings =
+        CallOptions { subaddress: text.clone(), password: text, ..CallOptions::default() };
     let (outcome, disk) = poll_from(&settings, |far| {
         far.say(Signal::Dis([0x00, 0xEF, 0xF8, 0x80, 0x80, 0x40][..].into()));
         for name in ["SEP", "PWD"] {
@@ -203,7 +206,7 @@ fn polls_a_document_by_its_address_and_password() {
 
 #[test]
 fn says_when_there_is_nothing_to_poll() {
-    let (outcome, _) = poll_from(&Settings::default(), |far| {
+    let (outcome, _) = poll_from(&CallOptions::default(), |far| {
         far.say(Signal::Dis(ECM_DIS.into()));
         far.hear("DCN");
     });
@@ -233,7 +236,7 @@ fn no_frame_makes_a_parser_panic() {
         let field: Vec<u8> = (0..random.usize(..40)).map(|_| random.u8(..)).collect();
         let bytes = [&[0xFF, 0x13, code], &field[..]].concat();
         if let Some(Signal::Dis(field) | Signal::Dcs(field)) = Signal::parse(&bytes) {
-            Offer(field).terms(&Settings::default(), format, Speed::SLOWEST);
+            Offer(field).terms(&CallOptions::default(), format, Speed::SLOWEST);
             let _ = Terms::read(&field);
         }
         let mut block = Block::default();

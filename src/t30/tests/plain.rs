@@ -118,7 +118,7 @@ fn a_page_gets_three_tries_and_one_copy_is_kept() {
 
 #[test]
 fn a_rejected_page_is_kept_when_the_sender_goes_on_without_it() {
-    let settings = Settings { ignore_rtn: true, ..without_ecm() };
+    let settings = CallOptions { ignore_rtn: true, ..without_ecm() };
     let call = Call::new(&settings, &pages(2), &[("data", 0..1, Corrupt(60))]);
     assert_eq!(call.transcript, "DIS DCS TCF CFR data MPS RTN DCS TCF CFR data EOP MCF DCN");
     assert_eq!(
@@ -131,7 +131,7 @@ fn a_rejected_page_is_kept_when_the_sender_goes_on_without_it() {
 
 #[test]
 fn going_on_after_a_rejection_needs_no_new_offer_for_another_resolution() {
-    let settings = Settings { ignore_rtn: true, ..without_ecm() };
+    let settings = CallOptions { ignore_rtn: true, ..without_ecm() };
     let pages = [page(120, 1), page(120, 2).with_resolution(Resolution::STANDARD)];
     let call = Call::new(&settings, &pages, &[("data", 0..1, Corrupt(60))]);
     assert_eq!(call.transcript, "DIS DCS TCF CFR data EOM RTN DCS TCF CFR data EOP MCF DCN");
@@ -238,7 +238,7 @@ fn a_dropped_call_keeps_the_confirmed_pages_and_what_came_of_the_next() {
 
 #[test]
 fn only_a_verdict_confirms_a_page() {
-    let outcome = send_to(&Settings::default(), &mut Document::new(&pages(1)), |far| {
+    let outcome = send_to(&CallOptions::default(), &mut Document::new(&pages(1)), |far| {
         far.offer(PLAIN_DIS);
         far.receive(Training::Short);
         for response in [Signal::Cfr, Signal::Crp, Signal::Dis(PLAIN_DIS.into())] {

@@ -28,13 +28,13 @@ fn origin(stored: &ReceivedPage, pages: &[Page]) -> Option<usize> {
 /// Returns whether the whole fax went through.
 fn check_call(seed: u64) -> bool {
     let mut random = fastrand::Rng::with_seed(seed);
-    let settings = Settings {
+    let settings = CallOptions {
         ident: if random.bool() { "555".parse().unwrap() } else { Default::default() },
         ecm: random.bool(),
         short_bursts: random.bool(),
         best_coding: [Coding::Mh, Coding::Mr, Coding::Mmr, Coding::Jbig][random.usize(..4)],
         max_speed: [4800, 9600, 14_400][random.usize(..3)],
-        ..Settings::default()
+        ..CallOptions::default()
     };
     let pages: Vec<_> = (0..random.u32(1..5))
         .map(|_| {

@@ -28,10 +28,10 @@ fn assert_all_printed(sheets: &[Page], pages: &[Page], paper: (u32, u32)) {
 #[test]
 fn ippeveprinter_gets_the_best_language_that_it_offers() {
     for (formats, language) in [
-        ("application/pdf,image/urf,image/pwg-raster", "PWG raster"),
-        ("application/pdf,image/urf", "Apple raster"),
-        ("application/pdf", "PDF"),
-        ("application/postscript", "PostScript"),
+        ("application/pdf,image/urf,image/pwg-raster", "pwg"),
+        ("application/pdf,image/urf", "urf"),
+        ("application/pdf", "pdf"),
+        ("application/postscript", "ps"),
     ] {
         let folder = folder_with(&two_pages());
         let mut command = isolated(&folder, &format!("{WITH_PRINTER} {PRINT} --json"));

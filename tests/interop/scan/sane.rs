@@ -118,7 +118,7 @@ fn names_a_missing_device_source_or_option() {
 fn needs_no_name_for_the_only_scanner_and_lists_them_if_there_are_several() {
     let desk = Desk::new();
     let scan = r#""$FAXWRIGHT" scan -o out.pbm"#;
-    let messages = desk.isolated(scan).messages(1);
+    let messages = desk.isolated(scan).messages(2);
     assert!(messages.contains("sane:pnm:0") && messages.contains("sane:test:0"), "{messages}");
     let alone = r#"mkdir one; cp "$RIGS/sane/test.conf" one; echo test >one/dll.conf"#;
     desk.isolated(&format!("{alone}; SANE_CONFIG_DIR=one {scan}")).succeeds();

@@ -32,7 +32,7 @@ fn letter() -> Page {
 }
 
 fn advice(page: &Page) -> Vec<Advice> {
-    Analysis::of(page, Line::default()).advice()
+    Analysis::of(page, Line::default()).unwrap().advice()
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use rustix::process::{Pid, Signal, kill_process};
+use rustix::pty::{OpenptFlags, openpt};
 use serde_json::Value;
 
 use super::assert_says;
@@ -75,6 +76,13 @@ fn waits_for_a_printer_that_is_starting_up_or_busy_and_sends_the_job_whole_again
 fn a_printer_that_stays_busy_is_worth_another_try() {
     let printer = answering(PRINT_JOB, http(503, b""));
     assert_says(&printer.print("in.pbm --print-timeout 1").messages(75), "not ready: busy");
+}
+
+#[test]
+fn a_job_that_may_have_printed_in_part_is_not_sent_again() {
+    let printer = answering(PRINT_JOB, ipp(0x0505, &[]));
+    assert_says(&printer.print("in.pbm").messages(1), "temporary error");
+    assert_eq!(printer.received(PRINT_JOB).len(), 1);
 }
 
 #[test]
@@ -150,17 +158,42 @@ fn a_job_that_the_printer_forgets_is_called_sent_and_no_more() {
 }
 
 #[test]
-fn ctrl_c_cancels_the_job() {
-    let (tell, followed) = mpsc::channel();
-    let printer = Printer::start(move |operation, _| match operation {
-        GET_JOB if tell.send(()).is_ok() => ipp(0, &[number("job-state", 3)]),
+fn a_job_that_is_forgotten_while_it_is_stuck_is_not_called_sent() {
+    let printer = Printer::start(|operation, earlier| match (operation, earlier) {
+        (GET_JOB, 0) => ipp(0, &[number("job-state", 6)]),
+        (GET_JOB, 1) => ipp(0x0500, &[]),
+        (GET_JOB, _) => ipp(0x0406, &[]),
         _ => all_is_well(),
     });
-    let child = printer.print("in.pbm").stderr(Stdio::piped()).spawn().unwrap();
-    followed.recv_timeout(Duration::from_secs(60)).unwrap();
-    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    assert_says(&text(&child.wait_with_output().unwrap().stderr), "printing was stopped");
-    assert_eq!(printer.received(CANCEL_JOB).len(), 1);
+    assert_says(&printer.print("in.pbm").messages(1), "forgot it");
+}
+
+#[test]
+fn nor_is_one_that_is_forgotten_while_the_printer_is_jammed() {
+    let printer = Printer::start(|operation, earlier| match (operation, earlier) {
+        (GET_JOB, 0) => ipp(0, &[number("job-state", 5)]),
+        (GET_JOB, _) => ipp(0x0406, &[]),
+        (GET_PRINTER, 2..) => ipp(0, &[keywords("printer-state-reasons", "media-jam-error")]),
+        _ => all_is_well(),
+    });
+    assert_says(&printer.print("in.pbm").messages(1), "forgot it (paper jam)");
+}
+
+#[test]
+fn ctrl_c_or_a_closed_terminal_cancels_the_job() {
+    for signal in [Signal::INT, Signal::HUP] {
+        let (tell, followed) = mpsc::channel();
+        let printer = Printer::start(move |operation, _| match operation {
+            GET_JOB if tell.send(()).is_ok() => ipp(0, &[number("job-state", 3)]),
+            _ => all_is_well(),
+        });
+        let terminal = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        let child = printer.print("in.pbm").stdin(terminal).stderr(Stdio::piped()).spawn().unwrap();
+        followed.recv_timeout(Duration::from_secs(60)).unwrap();
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert_says(&text(&child.wait_with_output().unwrap().stderr), "printing was stopped");
+        assert_eq!(printer.received(CANCEL_JOB).len(), 1);
+    }
 }
 
 #[test]

@@ -79,6 +79,16 @@ fn a_fax_page_from_the_feeder_passes_pixel_for_pixel() {
 }
 
 #[test]
+fn a_busy_scanner_may_drop_a_question_about_its_state() {
+    let (dir, pages) = (tempdir().unwrap(), two_pages());
+    let busy = vec![reply(503, b""), Vec::new(), reply(200, &to_pbm(&pages[1..]))];
+    let end = vec![reply(404, b""), feeder_is("Empty"), reply(200, b""), feeder_is("Empty")];
+    let (name, _) = scripted_scanner([job_of(&pages[..1]), busy, end].concat());
+    alone(dir.path(), &format!("scan --scanner {name} --source feeder -o out.pbm")).succeeds();
+    assert!(read_pbm(dir.path().join("out.pbm")) == pages);
+}
+
+#[test]
 fn a_jam_keeps_the_pages_so_far_and_overwrites_nothing() {
     for (out, files) in [
         ("out.pbm", [&["out.pbm"][..], &["out.partial.pbm"], &["out.partial2.pbm"]]),
@@ -91,7 +101,7 @@ fn a_jam_keeps_the_pages_so_far_and_overwrites_nothing() {
             let arguments = format!("scan --scanner {name} --source feeder -o {out} --json");
             let report = alone(dir.path(), &arguments).exits(1).stdout;
             let report: Value = serde_json::from_slice(&report).unwrap();
-            assert_eq!(report, json!({ "complete": false, "pages": 1, "files": files }));
+            assert_eq!(report, json!({ "complete": false, "pages": 1, "outputs": files }));
         }
         for (page, files) in pages.iter().zip(files) {
             assert!(read_pbm(dir.path().join(files[0])) == page);

@@ -1,15 +1,11 @@
-//! The flags and the reports that `send`, `receive` and `loopback` share.
+//! The flags that `send`, `receive` and `loopback` share.
 
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::num::NonZeroU32;
+use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use faxwright::station::call::{
-    CallEvent, CallOptions, CallReport, DialString, Fax, FaxError, Ident, ModemOptions, SendEvent,
-    Transmission,
-};
+use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
+use faxwright::station::call::{CallOptions, DialString, Fax, FaxError, Ident, ModemOptions};
 use faxwright::station::documents::Pages;
-use serde_json::{Value, json};
 
 use super::compose::{HeaderFlags, ShapeFlags};
 use super::documents::{CodingName, ReadFlags, warn_about};
@@ -69,20 +65,20 @@ pub struct CallFlags {
     coding: Option<CodingName>,
 
     /// Do without error correction, and so without MMR and JBIG
-    #[arg(long)]
+    #[arg(long, env = "FAXWRIGHT_NO_ECM", value_parser = BoolishValueParser::new())]
     no_ecm: bool,
 
     /// The highest speed allowed
     #[arg(long, value_name = "BPS", env = "FAXWRIGHT_MAX_SPEED", default_value = "14400")]
     #[arg(value_parser = speeds())]
-    max_speed: u32,
+    max_speed: NonZeroU32,
 
     /// Add the dialogue with the modem to this file
-    #[arg(long, value_name = "FILE")]
-    trace: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", env = "FAXWRIGHT_TRACE")]
+    pub trace: Option<PathBuf>,
 }
 
-fn speeds() -> impl TypedValueParser<Value = u32> {
+pub fn speeds() -> impl TypedValueParser<Value = NonZeroU32> {
     PossibleValuesParser::new(["2400", "4800", "7200", "9600", "12000", "14400"])
         .try_map(|speed| speed.parse())
 }
@@ -91,13 +87,9 @@ impl CallFlags {
     pub fn options(&self, ident: &str) -> Result<CallOptions, Failure> {
         let mut options = CallOptions::default();
         options.ident = ident.parse().map_err(|why| Failure::usage(format!("--ident: {why}")))?;
-        (options.ecm, options.max_speed) = (!self.no_ecm, self.max_speed);
+        (options.ecm, options.max_speed) = (!self.no_ecm, self.max_speed.get());
         options.best_coding = self.coding.map_or(options.best_coding, Into::into);
         Ok(options)
-    }
-
-    pub fn trace(&self) -> Option<&Path> {
-        self.trace.as_deref()
     }
 }
 
@@ -172,72 +164,4 @@ impl From<FaxError> for Failure {
             _ => Self::new(&error).with_hint(error.hint()),
         }
     }
-}
-
-/// A step in a call, as a line of progress. `pages` is known only to the sender.
-pub fn describe_step(event: &CallEvent, pages: Option<usize>) -> Option<String> {
-    let page = |index: &usize| match pages {
-        Some(pages) => format!("page {} of {pages}", index + 1),
-        None => format!("page {}", index + 1),
-    };
-    Some(match event {
-        CallEvent::Connected { remote_ident } if remote_ident.as_str().is_empty() => {
-            "connected".into()
-        }
-        CallEvent::Connected { remote_ident } => {
-            format!("connected to {:?}", remote_ident.as_str())
-        }
-        CallEvent::Training { speed } => format!("training at {speed} bit/s"),
-        CallEvent::PageResent { index } => format!("{} was rejected", page(index)),
-        CallEvent::PageConfirmed { index } => format!("{} confirmed", page(index)),
-        _ => return None,
-    })
-}
-
-/// Notes a step in a call that sends `pages`.
-pub fn note_step(event: &SendEvent, pages: usize) {
-    if let SendEvent::Call(event) = event {
-        describe_step(event, Some(pages)).into_iter().for_each(terminal::note);
-    }
-}
-
-/// To a tenth, as it is reported everywhere.
-fn seconds(time: Duration) -> f64 {
-    (time.as_secs_f64() * 10.0).round() / 10.0
-}
-
-/// The JSON of any call, with the fields of `more`.
-pub fn call_json(report: &CallReport, error: Option<&FaxError>, more: Value) -> Value {
-    let mut document = json!({
-        "remote_ident": Some(report.remote_ident.as_str()).filter(|ident| !ident.is_empty()),
-        "pages_confirmed": report.pages_confirmed,
-        "speed": report.speed,
-        "coding": report.coding.map(|coding| coding.to_string().to_lowercase()),
-        "ecm": report.ecm,
-        "pages_resent": report.pages_resent,
-        "frames_resent": report.frames_resent,
-        "seconds": seconds(report.duration),
-        "error": error.map(ToString::to_string),
-    });
-    if let (Some(fields), Value::Object(more)) = (document.as_object_mut(), more) {
-        fields.extend(more);
-    }
-    document
-}
-
-/// The transmission report as lines of text.
-pub fn report_lines(sent: &Transmission) -> Vec<String> {
-    let report = &sent.report;
-    let correction = if report.ecm { "with" } else { "no" };
-    let (pages, frames) = (report.pages_resent, report.frames_resent);
-    let rows = [
-        ("Remote ident", Some(report.remote_ident.to_string()).filter(|ident| !ident.is_empty())),
-        ("Pages", Some(format!("{} of {} confirmed", report.pages_confirmed, sent.pages))),
-        ("Speed", report.speed.map(|speed| format!("{speed} bit/s"))),
-        ("Coding", report.coding.map(|coding| format!("{coding}, {correction} error correction"))),
-        ("Resent", report.speed.map(|_| format!("pages: {pages}, frames: {frames}"))),
-        ("Calls", (sent.calls > 1).then(|| sent.calls.to_string())),
-        ("Line time", Some(format!("{:.1} s", seconds(report.duration)))),
-    ];
-    rows.into_iter().filter_map(|(name, value)| Some(format!("{name:<14}{}", value?))).collect()
 }

@@ -1,23 +1,19 @@
-//! The flags of a scan, and the dialogue that goes with it.
+//! The flags of a scan.
 
 use std::ffi::OsStr;
-use std::io::{self, IsTerminal};
 use std::str::FromStr;
-use std::thread;
 use std::time::Duration;
 
 use clap::builder::TypedValueParser;
 use clap::parser::ValueSource;
 use clap::{Arg, Command, ValueEnum};
-use faxwright::Page;
+use faxwright::station::Paper;
 use faxwright::station::documents::ComposeOptions;
 use faxwright::station::scan::{
-    SaneOption, ScanError, ScanErrorKind, ScanOptions, Scanner, ScannerName, Source, only_scanner,
+    SaneOption, ScanError, ScanErrorKind, ScanOptions, ScannerName, Source,
 };
-use faxwright::station::{Paper, Stop};
 
 use crate::failure::Failure;
-use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scanner")]
@@ -37,7 +33,7 @@ pub struct ScannerFlags {
 
     /// Leave out pages with nothing on them
     #[arg(long)]
-    skip_blank: bool,
+    pub skip_blank: bool,
 
     /// Give up on a scanner that makes no progress for this long
     #[arg(long, value_name = "SECONDS", env = "FAXWRIGHT_SCAN_TIMEOUT")]
@@ -94,78 +90,16 @@ impl TypedValueParser for NameParser {
     }
 }
 
-/// What to make of a scan in which every page looks blank.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum AllBlank {
-    Accept,
-    Refuse,
-}
-
 impl ScannerFlags {
     pub fn on_command_line(&self) -> bool {
         self.scanner.as_ref().is_some_and(|scanner| scanner.was_typed)
     }
 
-    pub fn is_named(&self) -> bool {
-        self.scanner.is_some()
+    pub fn name(&self) -> Option<&ScannerName> {
+        self.scanner.as_ref().map(|scanner| &scanner.name)
     }
 
-    /// Hands over each page as it comes, so that the caller has those before a failure. Success
-    /// means at least one page.
-    pub fn scan(
-        &self,
-        compose: ComposeOptions,
-        all_blank: AllBlank,
-        stop: &Stop,
-        take: &mut dyn FnMut(Page) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let named = self.scanner.clone().map(|scanner| scanner.name);
-        let name = named.map_or_else(|| only_scanner(stop), Ok)?;
-        let mut scanner = Scanner::open(&name, &self.options(compose), stop)?;
-        let is_attended = io::stdin().is_terminal() && io::stderr().is_terminal();
-        let (mut sides, mut has_marks) = (0, false);
-        loop {
-            for scanned in scanner.pages() {
-                let scanned = scanned?;
-                sides += 1;
-                has_marks |= !scanned.looks_blank;
-                if self.skip_blank && scanned.looks_blank {
-                    terminal::note(format_args!("page {sides} is blank, and is left out"));
-                    continue;
-                } else if scanned.looks_blank {
-                    terminal::warn(format_args!("page {sides} looks blank"));
-                } else if scanned.looks_cut_off {
-                    terminal::warn(format_args!(
-                        "page {sides} may be cut off: its print runs to the end of the scanned \
-                         area (for a longer sheet, use the feeder with --paper legal)"
-                    ));
-                } else if io::stderr().is_terminal() {
-                    terminal::note(format_args!("scanned page {sides}"));
-                }
-                take(scanned.page)?;
-            }
-            let goes_on = is_attended && scanner.source() == Source::Flatbed && wants_more(stop);
-            if stop.is_requested() {
-                return Err(Failure::new(format_args!("{name}: stopped on request")));
-            } else if !goes_on {
-                break;
-            }
-        }
-        if scanner.source() != Source::Flatbed && scanner.holds_paper() {
-            terminal::warn(format_args!(
-                "{name}: the scan ended after page {sides}, but the feeder still reports paper"
-            ));
-        }
-        if !has_marks && (self.skip_blank || all_blank == AllBlank::Refuse) {
-            let hint = "check which way up the pages go, and say where they are with --source";
-            return Err(
-                Failure::new(format_args!("{name}: every page is blank")).with_hint(Some(hint))
-            );
-        }
-        Ok(())
-    }
-
-    fn options(&self, compose: ComposeOptions) -> ScanOptions {
+    pub fn options(&self, compose: ComposeOptions) -> ScanOptions {
         let mut options = ScanOptions::default();
         options.source = self.source.map(|source| match source {
             SourceName::Flatbed => Source::Flatbed,
@@ -179,23 +113,11 @@ impl ScannerFlags {
     }
 }
 
-fn wants_more(stop: &Stop) -> bool {
-    terminal::note("Put the next page on the glass and press Enter, or type d and Enter if done.");
-    // A read from the terminal carries on through Ctrl-C, so it is left to a thread.
-    let reader = thread::spawn(|| io::stdin().lines().next()?.ok());
-    while !reader.is_finished() {
-        if stop.wait(Duration::from_millis(50)) {
-            return false;
-        }
-    }
-    let answer = reader.join().ok().flatten();
-    answer.is_some_and(|answer| matches!(answer.trim(), "" | "y" | "Y" | "yes"))
-}
-
 impl From<ScanError> for Failure {
     fn from(error: ScanError) -> Self {
         match error.kind() {
-            ScanErrorKind::Busy => Self::try_again(&error),
+            ScanErrorKind::SeveralScanners => Self::usage(&error),
+            _ if error.is_worth_retrying() => Self::try_again(&error),
             _ => Self::new(&error),
         }
         .with_hint(error.hint())

@@ -161,7 +161,7 @@ fn turns_a_page_upright_with_its_resolution() {
     let upright =
         page().oriented(Orientation::Clockwise).unwrap().with_resolution(Resolution::FINE);
     assert_eq!(folder.decode("in").0, [upright]);
-    assert_eq!(folder.info("in")["pages"][0]["x_resolution"], 98);
+    assert_eq!(folder.info("in")["pages"][0]["resolution"]["x"], 98);
 }
 
 #[test]
@@ -176,7 +176,10 @@ fn converts_centimetres_and_distrusts_a_resolution_that_no_page_has() {
         [image([80, 1], [385, 10], 3), image([1, 1], [1, 1], 1), image([204, 0], [0, 0], 2)];
     let report = Folder::with("in", file(&images, Endian::Big)).info("in");
     let facts = |page: &serde_json::Value| {
-        format!("{} {} {}", page["x_resolution"], page["y_resolution"], page["resolution_assumed"])
+        format!(
+            "{} {} {}",
+            page["resolution"]["x"], page["resolution"]["y"], page["resolution_assumed"]
+        )
     };
     let found: Vec<_> = report["pages"].as_array().unwrap().iter().map(facts).collect();
     assert_eq!(found, ["204 98 false", "204 196 true", "204 196 true"]);

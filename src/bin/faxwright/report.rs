@@ -1,0 +1,94 @@
+//! The parts of reports that several commands share, so that all word them alike.
+
+use std::path::Path;
+
+use faxwright::Resolution;
+use faxwright::station::call::{CallEvent, CallReport, FaxError, SendEvent, Transmission};
+use serde_json::{Value, json};
+
+use crate::failure::Failure;
+use crate::terminal;
+
+/// A step in a call, as a line of progress. `pages` is known only to the sender.
+pub fn describe_step(event: &CallEvent, pages: Option<usize>) -> Option<String> {
+    let page = |index: &usize| match pages {
+        Some(pages) => format!("page {} of {pages}", index + 1),
+        None => format!("page {}", index + 1),
+    };
+    Some(match event {
+        CallEvent::Connected { remote_ident, .. } if remote_ident.as_str().is_empty() => {
+            "connected".into()
+        }
+        CallEvent::Connected { remote_ident, .. } => {
+            format!("connected to {:?}", remote_ident.as_str())
+        }
+        CallEvent::Training { speed, .. } => format!("training at {speed} bit/s"),
+        CallEvent::PageResent { index, .. } => format!("{} was rejected", page(index)),
+        CallEvent::PageConfirmed { index, .. } => format!("{} confirmed", page(index)),
+        _ => return None,
+    })
+}
+
+/// Notes a step in a call that sends `pages`.
+pub fn note_step(event: &SendEvent, pages: usize) {
+    if let SendEvent::Call(event) = event {
+        describe_step(event, Some(pages)).into_iter().for_each(terminal::note);
+    }
+}
+
+/// To a tenth, as it is reported everywhere.
+pub fn seconds(seconds: f64) -> f64 {
+    (seconds * 10.0).round() / 10.0
+}
+
+pub fn resolution_json(resolution: Resolution) -> Value {
+    json!({"x": resolution.x(), "y": resolution.y()})
+}
+
+pub fn outputs_json(paths: &[impl AsRef<Path>]) -> Value {
+    paths.iter().map(|path| path.as_ref().to_string_lossy()).collect()
+}
+
+/// Refuses a report in JSON that would be mixed up with a file.
+pub fn check_json(json: bool, output: &Path) -> Result<(), Failure> {
+    if json && output.as_os_str() == "-" {
+        return Err(Failure::usage("--json and a file named - cannot share standard output"));
+    }
+    Ok(())
+}
+
+/// The JSON of any call, with the fields of `more`.
+pub fn call_json(report: &CallReport, error: Option<&FaxError>, more: Value) -> Value {
+    let mut document = json!({
+        "remote_ident": Some(report.remote_ident.as_str()).filter(|ident| !ident.is_empty()),
+        "pages_confirmed": report.pages_confirmed,
+        "speed": report.speed,
+        "coding": report.coding.map(|coding| coding.to_string().to_lowercase()),
+        "ecm": report.ecm,
+        "pages_resent": report.pages_resent,
+        "frames_resent": report.frames_resent,
+        "seconds": seconds(report.duration.as_secs_f64()),
+        "error": error.map(ToString::to_string),
+    });
+    if let (Some(fields), Value::Object(more)) = (document.as_object_mut(), more) {
+        fields.extend(more);
+    }
+    document
+}
+
+/// The transmission report as lines of text.
+pub fn report_lines(sent: &Transmission) -> Vec<String> {
+    let report = &sent.report;
+    let correction = if report.ecm { "with" } else { "no" };
+    let (pages, frames) = (report.pages_resent, report.frames_resent);
+    let rows = [
+        ("Remote ident", Some(report.remote_ident.to_string()).filter(|ident| !ident.is_empty())),
+        ("Pages", Some(format!("{} of {} confirmed", report.pages_confirmed, sent.pages))),
+        ("Speed", report.speed.map(|speed| format!("{speed} bit/s"))),
+        ("Coding", report.coding.map(|coding| format!("{coding}, {correction} error correction"))),
+        ("Resent", report.speed.map(|_| format!("pages: {pages}, frames: {frames}"))),
+        ("Calls", (sent.calls > 1).then(|| sent.calls.to_string())),
+        ("Line time", Some(format!("{:.1} s", seconds(report.duration.as_secs_f64())))),
+    ];
+    rows.into_iter().filter_map(|(name, value)| Some(format!("{name:<14}{}", value?))).collect()
+}
