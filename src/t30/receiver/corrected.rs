@@ -15,6 +15,8 @@ pub(super) struct State {
     data: Vec<u8>,
     /// Whether the sender gave up on some of their frames.
     has_gaps: bool,
+    /// The page and block counters of a block whose missing frames have been asked for.
+    open: Option<(u8, u8)>,
     last: Option<Ended>,
 }
 
@@ -77,10 +79,15 @@ impl Receiver<'_> {
     }
 
     fn end_burst(&mut self, end: BlockEnd, terms: &Terms) -> Result<Due, CallError> {
+        // A sender that has gone on without them has mixed the frames of two blocks.
+        if self.corrected.open.is_some_and(|open| open != (end.page, end.block)) {
+            return Err(CallError::Undecodable);
+        }
         self.corrected.last = None;
         self.block.expect(end.frames);
         if let Some((map, count)) = self.block.missing() {
             self.complete = false;
+            self.corrected.open = Some((end.page, end.block));
             self.session.report.frames_resent += count as u32;
             self.session.say(&[Signal::Ppr(map)])?;
             return Ok(Due::Page(Training::Short));
@@ -99,6 +106,7 @@ impl Receiver<'_> {
     }
 
     fn close_block(&mut self, coding: Coding) {
+        self.corrected.open = None;
         let data = self.block.take_data();
         if coding <= Coding::Mr || !self.corrected.has_gaps {
             self.corrected.data.extend(data);
@@ -128,7 +136,7 @@ impl Receiver<'_> {
         match decoded.map(|decoded| self.label(decoded, terms)) {
             Some(page) if sound && !has_gaps => return self.keeper.accept(page),
             Some(page) => self.keeper.keep_damaged(page)?,
-            None => self.keeper.note_unheard_page(),
+            None => self.keeper.note_missing_page(),
         }
         // Annex A has no way to reject a page whose frames all arrived, other than to hang up.
         if has_gaps { Ok(false) } else { Err(CallError::Undecodable) }

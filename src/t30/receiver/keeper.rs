@@ -21,8 +21,8 @@ pub(super) struct Keeper<'a> {
     last_confirmed: Option<Likeness>,
     /// Whether the sender may have missed our confirmation of the last page, and send it again.
     in_doubt: bool,
-    /// Whether a page was sent of which we have nothing, and no page has come since.
-    unheard: bool,
+    /// Whether a page was sent of which we have nothing, and which no later one is known to replace.
+    missing: bool,
     stored: usize,
     stored_unconfirmed: bool,
     /// Once storing has failed, nothing is safe, though the storage has nothing left to do.
@@ -36,7 +36,7 @@ impl<'a> Keeper<'a> {
             rejected: None,
             last_confirmed: None,
             in_doubt: false,
-            unheard: false,
+            missing: false,
             stored: 0,
             stored_unconfirmed: false,
             failure: None,
@@ -46,13 +46,14 @@ impl<'a> Keeper<'a> {
     /// Starts storing a page that is to be confirmed. False if it is stored already.
     pub fn accept(&mut self, page: ReceivedPage) -> Result<bool, CallError> {
         let likeness = Likeness::of(&page);
-        self.rejected.take_if(|(_, rejected)| rejected.is_part_of(&likeness));
+        self.rejected
+            .take_if(|(_, old)| old.is_part_of(&likeness) && !old.has_own_print(&likeness));
         self.store_rejected()?;
-        self.unheard = false;
-        if std::mem::take(&mut self.in_doubt)
-            && self.last_confirmed.as_ref().is_some_and(|last| last.is_same(&likeness))
-        {
-            return Ok(false);
+        if std::mem::take(&mut self.in_doubt) {
+            if self.last_confirmed.as_ref().is_some_and(|last| last.is_same(&likeness)) {
+                return Ok(false);
+            }
+            self.missing = true;
         }
         self.last_confirmed = Some(likeness);
         self.store(ReceivedPage { confirmed: true, ..page }).map(|()| true)
@@ -88,13 +89,18 @@ impl<'a> Keeper<'a> {
         self.in_doubt = true;
     }
 
-    pub fn note_unheard_page(&mut self) {
-        self.unheard = true;
+    /// With nothing to compare it to, the next page cannot show that it is the rejected one again.
+    pub fn note_rejection(&mut self) {
+        self.missing |= self.rejected.is_none() && !self.in_doubt;
+    }
+
+    pub fn note_missing_page(&mut self) {
+        self.missing = true;
     }
 
     /// Whether the fax has a page that is damaged or missing.
     pub fn has_unconfirmed(&self) -> bool {
-        self.stored_unconfirmed || self.unheard
+        self.stored_unconfirmed || self.missing
     }
 
     pub fn is_safe(&mut self) -> Result<bool, CallError> {
@@ -188,6 +194,17 @@ impl Likeness {
         ours.difference(&theirs).count() <= explained.min(ours.len() * 2 / 3)
     }
 
+    /// Whether we have a line of print that the other page lacks, and that no gap in it could hide.
+    fn has_own_print(&self, other: &Self) -> bool {
+        let read = Self(self.0.iter().copied().filter(|&row| row != Row::Bad).collect());
+        let hidden = other.longest_gap() + 2 * UNNOTICED_ROWS;
+        read.strangers(other).into_iter().any(|rows| rows > hidden)
+    }
+
+    fn longest_gap(&self) -> usize {
+        self.stretches(|&row| row == Row::Bad).into_iter().max().unwrap_or(0)
+    }
+
     /// Whether only damage tells two pages apart. Two copies of a form may differ in one line of
     /// print, and a page is better stored twice than lost, so this is strict.
     fn is_same(&self, other: &Self) -> bool {
@@ -195,9 +212,8 @@ impl Likeness {
             return self.0 == other.0;
         }
         [(self, other), (other, self)].into_iter().all(|(one, two)| {
-            let longest_gap = two.stretches(|&row| row == Row::Bad).into_iter().max().unwrap_or(0);
-            one.is_part_of(two)
-                && one.strangers(two).iter().all(|&rows| rows <= longest_gap + UNNOTICED_ROWS)
+            let hidden = two.longest_gap() + UNNOTICED_ROWS;
+            one.is_part_of(two) && one.strangers(two).iter().all(|&rows| rows <= hidden)
         })
     }
 }

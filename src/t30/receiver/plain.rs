@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Carried, Due, Receiver};
-use crate::codec::Ending;
+use crate::codec::{Decoded, Ending};
 use crate::t30::capabilities::Terms;
 use crate::t30::signal::After;
 use crate::t30::timers::REPEAT_WINDOW;
@@ -21,6 +21,10 @@ const LEGIBLE_PERCENT: u32 = 10;
 const GAPS_IN_AN_INCH: u32 = 16;
 /// More EOLs than the rest of an RTC and the junk of a falling carrier hold.
 const STRAY_EOLS: usize = 24;
+/// The bits of a few rows of dense print.
+const HARMLESS_LOSS: usize = 4096;
+/// By this time after our verdict, a sender that missed it has had all three tries.
+const LAST_REPEAT: Duration = Duration::from_secs(12);
 
 #[derive(Default)]
 pub(super) struct State {
@@ -63,8 +67,10 @@ impl Receiver<'_> {
         // Noise can imitate RTC, and then the rest of the page follows it.
         let unread = &data[decoded.consumed.min(data.len())..];
         let ending = if count_eols(unread) > STRAY_EOLS { Ending::Fault } else { ending };
+        let carried = if ending == Ending::EndOfData { Carried::Part } else { Carried::Whole };
+        let ending = if has_swallowed_rows(&decoded) { Ending::Fault } else { ending };
         self.plain.arrived = Some(Arrived { page: self.label(decoded, &terms), ending, at });
-        Ok(if ending == Ending::EndOfData { Carried::Part } else { Carried::Whole })
+        Ok(carried)
     }
 
     /// Answers MPS, EOM or EOP (phase D).
@@ -77,17 +83,20 @@ impl Receiver<'_> {
                 // A page can have come in between, even after RTP if the sender did not train.
                 let may_be_new = after == After::NextPage && last.verdict != Signal::Rtn;
                 if may_be_new && (heard_carrier || now > last.at + REPEAT_WINDOW) {
-                    self.keeper.doubt_last_verdict();
+                    if now < last.at + LAST_REPEAT {
+                        self.keeper.doubt_last_verdict();
+                    }
                     Signal::Rtn
                 } else {
                     last.verdict
                 }
             }
-            (None, _) => {
-                self.keeper.note_unheard_page();
-                Signal::Rtn
-            }
+            (None, _) => Signal::Rtn,
         };
+        // After EOP, any page that follows is the same one again.
+        if verdict == Signal::Rtn && after != After::End {
+            self.keeper.note_rejection();
+        }
         self.complete = after == After::End && verdict != Signal::Rtn;
         self.session.say(std::slice::from_ref(&verdict))?;
         let due = match (&verdict, after) {
@@ -123,6 +132,14 @@ impl Receiver<'_> {
         (self.plain.heard_carrier, self.plain.last) = (false, None);
         self.plain.arrived.take().map_or(Ok(()), |arrived| self.keeper.reject(arrived.page))
     }
+}
+
+/// Noise wipes out EOLs with their rows, so a long burst of it shows as only a few bad ones. This
+/// reckons from the bits that it took whether it could hide a line of print.
+fn has_swallowed_rows(decoded: &Decoded) -> bool {
+    let row_bits = decoded.consumed * 8 / decoded.page.height() as usize;
+    let longest_gap = (decoded.page.resolution().y() / GAPS_IN_AN_INCH) as usize;
+    decoded.longest_loss > HARMLESS_LOSS.max(row_bits * longest_gap)
 }
 
 /// Counts the ones that follow eleven or more zeros.

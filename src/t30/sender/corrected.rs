@@ -1,5 +1,6 @@
 //! Sending a page with error correction (T.30 annex A).
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::{Sender, Verdict};
@@ -75,9 +76,11 @@ impl Sender<'_, '_> {
         let mut wanted = frames.to_vec();
         let mut training = Training::Short;
         let mut fewest = wanted.len();
+        let mut unsent: BTreeSet<u8> = frames.iter().map(|frame| frame.0).collect();
         loop {
             for _ in 0..BURSTS_IN_ROUND {
                 let burst = self.next_burst(&wanted);
+                unsent.retain(|&number| burst.iter().all(|frame| frame.0 != number));
                 let training = std::mem::replace(&mut training, Training::Short);
                 let map = match self.send_burst(
                     burst,
@@ -86,6 +89,11 @@ impl Sender<'_, '_> {
                 )? {
                     Signal::Ppr(map) => map,
                     Signal::Dis(_) => return Ok(Verdict::Abandoned),
+                    // The receiver has not looked for the frames that were held back.
+                    _ if !unsent.is_empty() => {
+                        self.corrected.longest_burst = None;
+                        return Ok(Verdict::Abandoned);
+                    }
                     response => {
                         self.learn_from(burst, &FrameMap::default());
                         return Ok(Verdict::of(&response).unwrap_or(Verdict::Rejected));

@@ -158,6 +158,55 @@ fn an_early_eor_stores_the_page_once_with_its_gap() {
 }
 
 #[test]
+fn a_fax_is_incomplete_if_a_page_was_given_up_with_nothing_to_show() {
+    let (outcome, disk) = receive_from(|far| {
+        far.train(MH_DCS);
+        far.say(Signal::Eor(Some(After::NextPage)));
+        far.hear("ERR");
+        send_block(far, &coded(&page(50, 1), Coding::Mh), 256, None);
+        far.hear("MCF");
+    });
+    assert_fails!(outcome, CallError::PageDamaged);
+    assert_eq!(disk.confirmed(), [page(50, 1)]);
+}
+
+#[test]
+fn hangs_up_on_a_sender_that_leaves_a_block_unfinished_and_begins_the_next() {
+    for is_lost_whole in [false, true] {
+        let (outcome, disk) = receive_from(|far| {
+            let after = Some(After::End);
+            far.train(MH_DCS);
+            if is_lost_whole {
+                far.say(Signal::Pps(BlockEnd { after, page: 0, block: 0, frames: 9 }));
+            } else {
+                send_block(far, &coded(&page(200, 1), Coding::Mh), 256, Some(1));
+            }
+            far.hear("PPR");
+            let data = coded(&page(200, 2), Coding::Mh);
+            let frames: Vec<_> = (0..).zip(data.chunks(256)).collect();
+            far.send(&block::burst(&frames, Speed::SLOWEST));
+            far.say(Signal::Pps(BlockEnd { after, page: 1, block: 0, frames: frames.len() }));
+            far.hear("DCN");
+        });
+        assert_fails!(outcome, CallError::Undecodable);
+        assert_eq!(disk.confirmed(), []);
+    }
+}
+
+#[test]
+fn a_page_is_not_confirmed_while_some_of_its_frames_have_never_been_sent() {
+    let settings = CallOptions { short_bursts: true, ..with_ecm() };
+    let outcome = send_to(&settings, &mut Document::new(&[page(1000, 1)]), |far| {
+        far.offer(ECM_DIS);
+        far.receive(Training::Short);
+        far.hear("PPS");
+        far.say(Signal::Mcf);
+        far.hear("DCS");
+    });
+    assert_eq!(outcome.report.pages_confirmed, 0);
+}
+
+#[test]
 fn says_rnr_until_the_page_is_safe() {
     let disk = Disk { slowness: 2, ..Disk::default() };
     let call = Call::between(

@@ -69,10 +69,49 @@ fn a_bad_page_is_sent_again_more_slowly_and_stored_once() {
 
 #[test]
 fn a_page_that_was_lost_whole_is_not_taken_for_a_repeated_command() {
-    assert_eq!(
-        delivered(3, &[("data", 1..2, Lost)]),
-        "data MPS MCF data MPS RTN DCS TCF CFR data MPS MCF data EOP MCF DCN"
-    );
+    let call = Call::new(&without_ecm(), &pages(3), &[("data", 1..2, Lost)]);
+    assert!(call.transcript.contains("MCF data MPS RTN DCS TCF CFR data MPS MCF data EOP MCF"));
+    assert_eq!(call.disk.confirmed(), pages(3));
+}
+
+#[test]
+fn a_fax_is_incomplete_if_the_sender_goes_on_after_a_page_that_was_lost_whole() {
+    let settings = CallOptions { ignore_rtn: true, ..without_ecm() };
+    for lost in 0..3 {
+        let call = Call::new(&settings, &pages(3), &[("data", lost..lost + 1, Lost)]);
+        assert_eq!(call.disk.confirmed().len(), 2, "{}", call.transcript);
+        assert!(call.received.result.is_err(), "{}", call.transcript);
+    }
+}
+
+#[test]
+fn a_long_page_that_was_lost_whole_is_stored_though_it_equals_the_one_before() {
+    let pages = vec![page(2000, 1); 3];
+    let call = Call::new(&without_ecm(), &pages, &[("data", 1..2, Lost)]);
+    assert_eq!(call.disk.confirmed().len(), 3, "{}", call.transcript);
+}
+
+#[test]
+fn noise_that_swallows_rows_with_their_eols_is_rejected() {
+    let mut data = coded(&page(1000, 1), Coding::Mh);
+    data[5000..6800].fill(0xFF);
+    let (_, disk) = receive_from(|far| {
+        far.train(PLAIN_DCS);
+        far.send(&data);
+        far.say(Signal::PageEnd(After::End));
+        far.hear("RTN");
+    });
+    assert_eq!(disk.pages.iter().map(|page| page.confirmed).collect::<Vec<_>>(), [false]);
+}
+
+#[test]
+fn a_rejected_form_is_kept_when_the_next_differs_from_it_in_a_few_lines() {
+    let mut pages = vec![page(1000, 1); 2];
+    (500..560).for_each(|y| pages[0].set_pixel(1727, y, Colour::Black));
+    let settings = CallOptions { ignore_rtn: true, ..without_ecm() };
+    let call = Call::new(&settings, &pages, &[("data", 0..1, Corrupt(100))]);
+    let confirmed: Vec<_> = call.disk.pages.iter().map(|page| page.confirmed).collect();
+    assert_eq!(confirmed, [false, true], "{}", call.transcript);
 }
 
 #[test]
