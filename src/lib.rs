@@ -21,6 +21,8 @@ mod format;
 #[cfg(all(fuzzing, feature = "station"))]
 pub mod fuzzing;
 #[cfg(feature = "station")]
+mod jpeg;
+#[cfg(feature = "station")]
 pub mod station;
 #[cfg(feature = "station")]
 mod t30;

@@ -3,6 +3,7 @@
 pub(super) mod jpeg;
 mod png;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::Cursor;
 
@@ -29,7 +30,7 @@ impl Pictures {
     pub fn open(bytes: Vec<u8>) -> Result<Self, ComposeError> {
         let (mut starts, mut start) = (vec![0], 0);
         // The header is read now, so that a file beyond the limits fails before any page is made.
-        open_decoder(&bytes)?;
+        open_decoder(&mended(&bytes)?)?;
         while let Some(length) = pnm_length(&bytes[start..]) {
             let rest = bytes.get(start.saturating_add(length)..).unwrap_or_default();
             let next = rest.trim_ascii_start();
@@ -58,6 +59,7 @@ pub(super) fn is_picture(bytes: &[u8]) -> bool {
 /// Decodes a picture and turns it as its EXIF data says.
 pub(crate) fn decode_picture(bytes: &[u8]) -> Result<Raster, ComposeError> {
     guarded(|| {
+        let bytes = &*mended(bytes)?;
         let (format, mut decoder) = open_decoder(bytes)?;
         let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
         let resolution = match format {
@@ -120,6 +122,15 @@ fn is_heif(bytes: &[u8]) -> bool {
     matches!(bytes.get(4..12), Some(b"ftypheic" | b"ftypheix" | b"ftypmif1" | b"ftypavif"))
 }
 
+fn mended(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ComposeError> {
+    match format_of(bytes) {
+        Some(ImageFormat::Jpeg) => {
+            jpeg::mend(bytes).map_err(|_| bad_picture("the file is cut short or damaged"))
+        }
+        _ => Ok(Cow::Borrowed(bytes)),
+    }
+}
+
 /// Reads the header and checks what it claims.
 fn open_decoder(bytes: &[u8]) -> Result<(ImageFormat, impl ImageDecoder), ComposeError> {
     if is_heif(bytes) {
@@ -142,9 +153,6 @@ fn open_decoder(bytes: &[u8]) -> Result<(ImageFormat, impl ImageDecoder), Compos
     };
     if u64::from(width) * u64::from(height) / most_pixels_in_a_byte > bytes.len() as u64 {
         return Err(bad_picture(format!("the file is too short for {width} x {height} pixels")));
-    }
-    if format == ImageFormat::Jpeg && jpeg::is_cut_short(bytes) {
-        return Err(bad_picture("the file is cut short"));
     }
     Ok((format, decoder))
 }

@@ -23,7 +23,7 @@ pub(super) enum Scheme {
     },
     Bytes(Packing),
     Jpeg,
-    /// TIFF 6.0's withdrawn scheme, readable where it points to a whole JPEG file.
+    /// TIFF 6.0's withdrawn scheme.
     OldJpeg,
 }
 

@@ -36,7 +36,12 @@ pub const CONSECUTIVE_BAD_FAX_LINES: u16 = 328;
 pub const EXTRA_SAMPLES: u16 = 338;
 pub const SAMPLE_FORMAT: u16 = 339;
 pub const JPEG_TABLES: u16 = 347;
+pub const JPEG_PROC: u16 = 512;
 pub const JPEG_INTERCHANGE_FORMAT: u16 = 513;
+pub const JPEG_RESTART_INTERVAL: u16 = 515;
+pub const JPEG_Q_TABLES: u16 = 519;
+pub const JPEG_DC_TABLES: u16 = 520;
+pub const JPEG_AC_TABLES: u16 = 521;
 pub const YCBCR_SUBSAMPLING: u16 = 530;
 /// HylaFAX's, which libtiff knows by name.
 pub const FAX_SUB_ADDRESS: u16 = 34909;

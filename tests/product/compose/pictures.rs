@@ -164,6 +164,19 @@ fn a_picture_that_is_cut_short_is_refused() {
 }
 
 #[test]
+fn a_jpeg_without_an_end_mark_or_with_its_height_at_the_end_gives_the_same_page() {
+    let sound = saved(corner_block(408, 204), ImageFormat::Jpeg);
+    let unended = &sound[..sound.len() - 2];
+    let mut late = [unended, b"\xFF\xDC\0\x04\0\xCC\xFF\xD9"].concat();
+    let frame = sound.windows(2).position(|marker| marker == [0xFF, 0xC0]).unwrap();
+    late[frame + 5..][..2].fill(0);
+    for file in [unended, &late] {
+        assert_eq!(encode(file, ""), encode(&sound, ""));
+    }
+    assert_refused(&[&sound[..sound.len() - 99], b"\xFF\xD9"].concat(), "cut short");
+}
+
+#[test]
 fn a_header_that_claims_too_much_is_refused() {
     assert_refused(b"P5 70000 70000 255 x", "too large");
     assert_refused(b"P6 20000 20000 255 x", "too short for 20000 x 20000");

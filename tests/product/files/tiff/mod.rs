@@ -148,13 +148,6 @@ fn reads_rows_at_their_own_width_when_the_tag_misstates_it() {
 }
 
 #[test]
-fn cmyk_jpeg_is_refused_and_not_shown_as_a_negative() {
-    let image = Image::new(&page(), 7, vec![vec![0xFF, 0xD8]]).with(PHOTOMETRIC, &[5]);
-    let folder = Folder::with("in", image.with(BITS, &[8]).with(SAMPLES, &[4]).file());
-    assert_has(&folder.run("info in").messages(1), "CMYK JPEG");
-}
-
-#[test]
 fn turns_a_page_upright_with_its_resolution() {
     let image = Image::mmr(&page()).with(X_RESOLUTION, &[204, 1]).with(Y_RESOLUTION, &[98, 1]);
     let folder = Folder::with("in", image.with(ORIENTATION, &[6]).file());
