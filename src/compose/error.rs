@@ -76,6 +76,8 @@ pub enum ComposeWarning {
     MissingAnnotation,
     /// The page came out all white.
     Blank,
+    /// A picture shows much in shades of grey, which the threshold has dropped.
+    ShadesLost,
 }
 
 impl fmt::Display for ComposeWarning {
@@ -102,6 +104,9 @@ impl fmt::Display for ComposeWarning {
                  print the file to a new PDF to keep it"
             }
             Self::Blank => "the page is blank",
+            Self::ShadesLost => {
+                "the picture's shades of grey are lost; if they matter, choose the mode \"photo\""
+            }
         };
         f.write_str(message)
     }

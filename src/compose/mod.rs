@@ -22,6 +22,6 @@ pub(crate) use fit::SQUARE;
 pub use header::Header;
 pub use options::{ComposeOptions, Mode};
 pub(crate) use picture::decode_picture;
-pub(crate) use prepare::{conform, prepare, to_bilevel};
+pub(crate) use prepare::{conform, prepare, prepare_with_warnings, to_bilevel};
 pub(crate) use rescale::rescale;
 pub(crate) use source::{Composed, Kind, Source, recognise};

@@ -7,10 +7,12 @@ use crate::Resolution;
 #[non_exhaustive]
 pub enum Mode {
     /// Whatever is darker than the paper around it is black, so shadows and tints vanish.
-    #[default]
     Text,
     /// Greys become patterns of dots.
     Photo,
+    /// A photograph is treated as by [`Self::Photo`], and all else as by [`Self::Text`].
+    #[default]
+    Auto,
 }
 
 /// How a document becomes fax pages.

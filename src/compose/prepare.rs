@@ -6,38 +6,81 @@ use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer};
 
 use super::fit::{Placement, SQUARE, Sheet, fax_resolution};
 use super::rescale::place;
-use super::{ComposeError, ComposeOptions, Mode, dither, threshold};
+use super::{ComposeError, ComposeOptions, ComposeWarning, Composed, Mode, dither, threshold};
 use crate::page::{FAX_WIDTH, GreyPage, Raster, limits};
 use crate::{Orientation, Page, PageError, Resolution};
 
 /// Fits a raster to a fax page and makes it black and white. A fax page passes pixel for pixel,
 /// unless another resolution is asked for.
 pub(crate) fn prepare(raster: Raster, options: &ComposeOptions) -> Result<Page, ComposeError> {
+    Ok(prepare_with_warnings(raster, options)?.page)
+}
+
+/// As [`prepare`], and tells what is lost on the way.
+pub(crate) fn prepare_with_warnings(
+    raster: Raster,
+    options: &ComposeOptions,
+) -> Result<Composed, ComposeError> {
     match raster {
         Raster::Grey(grey) if !options.exact && !is_black_and_white(&grey) => {
             fit_grey(grey, options)
         }
         raster => {
-            let page = to_bilevel(raster, options)?;
-            Ok(if options.exact { relabel(page, options) } else { fit_bilevel(page, options)? })
+            let Composed { page, warnings } = to_bilevel(raster, options)?;
+            let page =
+                if options.exact { relabel(page, options) } else { fit_bilevel(page, options)? };
+            Ok(Composed { page, warnings })
         }
     }
 }
 
 /// Makes a raster black and white on its own pixel grid.
-pub(crate) fn to_bilevel(raster: Raster, options: &ComposeOptions) -> Result<Page, ComposeError> {
-    let grey = match raster {
-        Raster::Bilevel(page) => return Ok(page),
-        Raster::Grey(grey) => grey,
-    };
-    limits::check_size(grey.width, grey.height)?;
-    let packed = match (options.threshold, options.mode) {
-        (Some(level), _) => threshold::fixed(&grey, level),
-        _ if is_black_and_white(&grey) => threshold::fixed(&grey, u8::MAX),
-        (None, Mode::Text) => threshold::adaptive(&grey),
-        (None, Mode::Photo) => dither::diffuse(&grey),
-    };
-    Ok(Page::from_packed(grey.width, grey.height, grey.resolution.unwrap_or(SQUARE), packed)?)
+pub(crate) fn to_bilevel(
+    raster: Raster,
+    options: &ComposeOptions,
+) -> Result<Composed, ComposeError> {
+    match raster {
+        Raster::Bilevel(page) => Ok(Composed { page, warnings: Vec::new() }),
+        Raster::Grey(grey) => {
+            limits::check_size(grey.width, grey.height)?;
+            Method::of(&grey, options).apply(&grey)
+        }
+    }
+}
+
+/// How one picture becomes black and white.
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Fixed(u8),
+    Adaptive,
+    Dither,
+}
+
+impl Method {
+    fn of(grey: &GreyPage, options: &ComposeOptions) -> Self {
+        match (options.threshold, options.mode) {
+            (Some(level), _) => Self::Fixed(level),
+            _ if is_black_and_white(grey) => Self::Fixed(u8::MAX),
+            (None, Mode::Auto) if threshold::looks_like_photograph(grey) => Self::Dither,
+            (None, Mode::Auto | Mode::Text) => Self::Adaptive,
+            (None, Mode::Photo) => Self::Dither,
+        }
+    }
+
+    fn apply(self, grey: &GreyPage) -> Result<Composed, ComposeError> {
+        let packed = match self {
+            Self::Fixed(level) => threshold::fixed(grey, level),
+            Self::Adaptive => threshold::adaptive(grey),
+            Self::Dither => dither::diffuse(grey),
+        };
+        let loses_shades = self == Self::Adaptive && threshold::loses_shades(grey, &packed);
+        let warnings = Vec::from_iter(loses_shades.then_some(ComposeWarning::ShadesLost));
+        let resolution = grey.resolution.unwrap_or(SQUARE);
+        Ok(Composed {
+            page: Page::from_packed(grey.width, grey.height, resolution, packed)?,
+            warnings,
+        })
+    }
 }
 
 /// Converts a page to the width and resolution that a far end can take, in true proportions and
@@ -50,8 +93,11 @@ pub(crate) fn conform(page: &Page, width: u32, resolution: Resolution) -> Result
 /// The width and height at which to draw a sheet in grey, before it is turned.
 pub(super) fn drawing_size(placement: Placement, options: &ComposeOptions) -> (u32, u32) {
     // A pale rule fades away in rows as coarse as standard's, but survives halving once it is black.
-    let is_coarse = placement.resolution == Resolution::STANDARD && options.mode == Mode::Text;
-    let height = if is_coarse { placement.height * 2 } else { placement.height };
+    let is_coarse = placement.resolution == Resolution::STANDARD && options.mode != Mode::Photo;
+    before_turning(placement, if is_coarse { placement.height * 2 } else { placement.height })
+}
+
+fn before_turning(placement: Placement, height: u32) -> (u32, u32) {
     if placement.turned { (height, placement.width) } else { (placement.width, height) }
 }
 
@@ -61,7 +107,10 @@ pub(super) fn finish(
     placement: Placement,
     options: &ComposeOptions,
 ) -> Result<Page, ComposeError> {
-    let mut page = to_bilevel(Raster::Grey(grey), options)?;
+    turn_and_place(to_bilevel(Raster::Grey(grey), options)?.page, placement)
+}
+
+fn turn_and_place(mut page: Page, placement: Placement) -> Result<Page, ComposeError> {
     if placement.turned {
         page = page.oriented(Orientation::Anticlockwise)?;
     }
@@ -95,11 +144,18 @@ fn fit_bilevel(mut page: Page, options: &ComposeOptions) -> Result<Page, PageErr
     place(&page, placement)
 }
 
-fn fit_grey(grey: GreyPage, options: &ComposeOptions) -> Result<Page, ComposeError> {
+fn fit_grey(grey: GreyPage, options: &ComposeOptions) -> Result<Composed, ComposeError> {
     limits::check_size(grey.width, grey.height)?;
     let sheet = Sheet::of_pixels(grey.width, grey.height, grey.resolution.map_or(SQUARE, credible));
     let placement = sheet.fit(options.resolution_or_fine()).check_length()?;
-    finish(resize(grey, drawing_size(placement, options))?, placement, options)
+    let mut grey = resize(grey, drawing_size(placement, options))?;
+    let (method, size) = (Method::of(&grey, options), before_turning(placement, placement.height));
+    // Dots would not survive halving.
+    if method == Method::Dither && size != (grey.width, grey.height) {
+        grey = resize(grey, size)?;
+    }
+    let Composed { page, warnings } = method.apply(&grey)?;
+    Ok(Composed { page: turn_and_place(page, placement)?, warnings })
 }
 
 /// Programs that know no resolution write 1 x 1 and the like, which would blow a stamp up to a page.

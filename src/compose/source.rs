@@ -6,7 +6,7 @@ use super::error::guarded;
 use super::pdf::{self, Pdf};
 use super::picture::{self, Pictures};
 use super::text::{self, Text};
-use super::{ComposeError, ComposeOptions, ComposeWarning, prepare};
+use super::{ComposeError, ComposeOptions, ComposeWarning, prepare_with_warnings};
 use crate::Page;
 use crate::limits::MAX_PAGES;
 
@@ -92,10 +92,7 @@ impl Source {
     /// Makes one page, counted from 0.
     pub fn page(&self, index: usize, options: &ComposeOptions) -> Result<Composed, ComposeError> {
         let mut composed = guarded(|| match &self.0 {
-            Content::Pictures(pictures) => {
-                let page = prepare(pictures.decode(index)?, options)?;
-                Ok(Composed { page, warnings: Vec::new() })
-            }
+            Content::Pictures(pictures) => prepare_with_warnings(pictures.decode(index)?, options),
             Content::Pdf(pdf) => pdf.page(index, options),
             Content::Text(text) => text.page(index, options.resolution_or_fine()),
         })?;

@@ -5,7 +5,7 @@
 //! an empty field of a form, so it keeps only its outline.
 
 /// The side of the squares that are judged, in pixels.
-const CELL: usize = 4;
+pub(super) const CELL: usize = 4;
 /// From this share of the page's white, in percent, an area is paper or a mere tint.
 const BRIGHT: i32 = 65;
 /// From this share a tint is not worth an outline.
@@ -29,7 +29,15 @@ pub(super) struct Fills {
 impl Fills {
     pub fn find(pixels: &[u8], paper: &[u8], width: usize, white: i32) -> Self {
         let (columns, rows) = (width.div_ceil(CELL), (pixels.len() / width).div_ceil(CELL));
-        let grid = |bright| Grid { pixels, paper, width, white, bright, columns, rows };
+        let mut levels = Vec::with_capacity(columns * rows);
+        for row in paper.chunks_exact(width).step_by(CELL) {
+            levels.extend(row.chunks(CELL).map(|cell| cell[0]));
+        }
+        let levels = &levels;
+        let grid = |percent: i32| {
+            let bright = (white * percent + 99) / 100;
+            Grid { pixels, paper, levels, width, white, bright, columns, rows }
+        };
         Self {
             columns,
             dark_below: grid(BRIGHT).fills(0, |level| level * 9 / 8 + 4),
@@ -37,16 +45,13 @@ impl Fills {
         }
     }
 
-    pub fn dark_below(&self, x: usize, y: usize) -> i32 {
-        self.dark_below[self.cell(x, y)].into()
-    }
-
-    pub fn pale_below(&self, x: usize, y: usize) -> u8 {
-        self.pale_below[self.cell(x, y)]
-    }
-
-    fn cell(&self, x: usize, y: usize) -> usize {
-        y / CELL * self.columns + x / CELL
+    /// The first column and the two greys of each cell in a row of pixels that is near a fill.
+    pub fn cells_of_row(&self, y: usize) -> impl Iterator<Item = (usize, u8, u8)> {
+        let [dark, pale] = [&self.dark_below, &self.pale_below]
+            .map(|limits| &limits[y / CELL * self.columns..][..self.columns]);
+        let has_any = |limits: &[u8]| limits.iter().fold(0, |any, limit| any | limit) != 0;
+        let columns = if has_any(dark) || has_any(pale) { self.columns } else { 0 };
+        (0..columns).filter(|&x| dark[x] | pale[x] != 0).map(|x| (x * CELL, dark[x], pale[x]))
     }
 }
 
@@ -54,9 +59,11 @@ impl Fills {
 struct Grid<'a> {
     pixels: &'a [u8],
     paper: &'a [u8],
+    /// The paper at each cell's corner.
+    levels: &'a [u8],
     width: usize,
     white: i32,
-    /// From this share of the white, in percent, a cell is no part of an area.
+    /// From this level on, a cell is no part of an area.
     bright: i32,
     columns: usize,
     rows: usize,
@@ -66,13 +73,12 @@ impl Grid<'_> {
     /// For each cell, the highest `limit` of the fills' levels in and beside it. Areas that have
     /// nowhere `darkest` percent of the white are passed over.
     fn fills(&self, darkest: i32, limit: impl Fn(i32) -> i32) -> Vec<u8> {
-        let mut limits = vec![0; self.columns * self.rows];
-        let mut seen = vec![false; limits.len()];
-        for start in 0..limits.len() {
-            if seen[start]
-                || self.is_bright(start)
-                || self.level(start) * 100 < self.white * darkest
-            {
+        let mut limits = vec![0; self.levels.len()];
+        // Bright cells are never visited.
+        let mut seen: Vec<bool> =
+            self.levels.iter().map(|&level| i32::from(level) >= self.bright).collect();
+        for start in 0..seen.len() {
+            if seen[start] || self.level(start) * 100 < self.white * darkest {
                 continue;
             }
             let area = self.dark_area(start, &mut seen);
@@ -81,7 +87,9 @@ impl Grid<'_> {
             }
             for cell in area {
                 let limit = limit(self.level(cell)) as u8;
-                self.around(cell).for_each(|near| limits[near] = limit.max(limits[near]));
+                for near in self.around(cell) {
+                    limits[near] = limit.max(limits[near]);
+                }
             }
         }
         limits
@@ -94,7 +102,7 @@ impl Grid<'_> {
         while let Some(&cell) = area.get(done) {
             done += 1;
             for next in self.around(cell) {
-                if !seen[next] && !self.is_bright(next) && self.are_alike(cell, next) {
+                if !seen[next] && self.are_alike(cell, next) {
                     seen[next] = true;
                     area.push(next);
                 }
@@ -104,17 +112,16 @@ impl Grid<'_> {
     }
 
     fn is_fill(&self, area: &[usize]) -> bool {
-        let bright_neighbours = |cell| self.around(cell).filter(|&next| self.is_bright(next));
-        let (rim, inside): (Vec<usize>, Vec<usize>) =
-            area.iter().partition(|&&cell| bright_neighbours(cell).next().is_some());
+        let bright_neighbours =
+            |cell| self.around(cell).into_iter().filter(|&next| self.is_bright(next));
+        let is_rim = |&cell: &usize| self.around(cell).iter().any(|&next| self.is_bright(next));
+        let rim: Vec<usize> = area.iter().copied().filter(is_rim).collect();
         let fades =
             |&&cell: &&usize| bright_neighbours(cell).any(|next| self.are_alike(cell, next));
         // A few gentle steps happen by chance on the smoothed edges of white letters.
         if area.len() < SMALLEST_FILL || rim.iter().filter(fades).count() * 12 > rim.len() {
             return false;
         }
-        // An outline is not print.
-        let dark_print = inside.iter().filter(|&&cell| self.bears_print(cell)).count();
         // White print makes its cells bright, and the fill shows only between the letters.
         let beside_white_print = |&&cell: &&usize| {
             let is_gap =
@@ -122,37 +129,49 @@ impl Grid<'_> {
             bright_neighbours(cell).any(|next| self.has_stroke(next, is_gap))
         };
         // Only the edge of white print is counted, so it weighs more.
-        rim.iter().filter(beside_white_print).count() * 4 >= dark_print
+        let white_print = rim.iter().filter(beside_white_print).count() * 4;
+        // An outline is not print, so only the inside can outweigh that.
+        area.iter()
+            .filter(|&cell| !is_rim(cell) && self.bears_print(*cell))
+            .nth(white_print)
+            .is_none()
     }
 
     fn bears_print(&self, cell: usize) -> bool {
         let level = self.level(cell);
-        let is_print = |pixel, paper| is_gentle(paper, level) && pixel * 100 < level * PRINT;
+        let is_print = |pixel, paper| pixel * 100 < level * PRINT && is_gentle(paper, level);
         level * 100 >= self.white * DIMMEST_PRINTED && self.has_stroke(cell, is_print)
     }
 
     /// Whether enough pixels to cross the cell pass a test of their grey and their paper's.
     fn has_stroke(&self, cell: usize, test: impl Fn(i32, i32) -> bool) -> bool {
         let (left, top) = (cell % self.columns * CELL, cell / self.columns * CELL);
-        let row = |y: usize| y * self.width + left..y * self.width + self.width.min(left + CELL);
-        let inside = (top..top + CELL).flat_map(row).take_while(|&at| at < self.pixels.len());
-        inside.filter(|&at| test(self.pixels[at].into(), self.paper[at].into())).count() >= CELL
+        let mut passed = 0;
+        for y in top..top + CELL {
+            let row = y * self.width + left..y * self.width + self.width.min(left + CELL);
+            let Some(pixels) = self.pixels.get(row.clone()) else { break };
+            for (&pixel, &paper) in pixels.iter().zip(&self.paper[row]) {
+                passed += usize::from(test(pixel.into(), paper.into()));
+            }
+        }
+        passed >= CELL
     }
 
-    /// The cell and its neighbours.
-    fn around(&self, cell: usize) -> impl Iterator<Item = usize> {
-        let near = |at: usize, count: usize| at.saturating_sub(1)..count.min(at + 2);
-        let columns = self.columns;
-        near(cell / columns, self.rows)
-            .flat_map(move |y| near(cell % columns, columns).map(move |x| y * columns + x))
+    /// The cell and its neighbours. At the edge of the picture some come twice.
+    #[inline]
+    fn around(&self, cell: usize) -> [usize; 9] {
+        let near = |at: usize, count: usize| [at.saturating_sub(1), at, (at + 1).min(count - 1)];
+        let (ys, xs) =
+            (near(cell / self.columns, self.rows), near(cell % self.columns, self.columns));
+        std::array::from_fn(|index| ys[index / 3] * self.columns + xs[index % 3])
     }
 
     fn level(&self, cell: usize) -> i32 {
-        self.paper[(cell / self.columns * self.width + cell % self.columns) * CELL].into()
+        self.levels[cell].into()
     }
 
     fn is_bright(&self, cell: usize) -> bool {
-        self.level(cell) * 100 >= self.white * self.bright
+        self.level(cell) >= self.bright
     }
 
     fn are_alike(&self, cell: usize, other: usize) -> bool {

@@ -1,101 +1,113 @@
 //! Tells ink from paper.
 
 mod fills;
+mod photograph;
+mod print;
+mod strokes;
 mod window;
 
-use fills::Fills;
+use fills::{CELL, Fills};
+pub(super) use photograph::{looks_like_photograph, loses_shades};
+use strokes::Strokes;
 
 use crate::page::GreyPage;
 
 /// Below this share of the page's white, in percent, nothing is paper however deep the shadow.
 const DARKEST_PAPER: i32 = 13;
-/// A mark counts if it is this many percent darker than its paper, beyond what noise explains.
-const FAINTEST_MARK: i32 = 12;
-/// A stroke ends this many percent of the way from its darkest pixel to the paper.
-const STROKE_EDGE: i32 = 55;
-/// JPEG surrounds a stroke with ripples of up to this many percent of its darkness.
-const RIPPLE: i32 = 28;
-/// A pixel this many percent darker than the paper on both its sides is a hairline.
-const HAIRLINE: i32 = 20;
 /// The thickness of a pale area's outline, in pixels.
 const OUTLINE: usize = 2;
+/// One pixel in so many tells a page's white and its noise.
+const SAMPLE_STEP: usize = 13;
 
 /// Packed rows in which all that is below `level` is black.
 pub(super) fn fixed(grey: &GreyPage, level: u8) -> Vec<u8> {
-    pack(grey, |x, y| grey.pixels[y * grey.width as usize + x] < level)
+    let mut packer = Packer::new(grey);
+    for row in grey.pixels.chunks_exact(grey.width as usize) {
+        packer.push(|black| {
+            black.iter_mut().zip(row).for_each(|(black, &pixel)| *black = (pixel < level).into())
+        });
+    }
+    packer.packed
 }
 
 /// Packed rows in which all that is darker than the paper around it is black.
-///
-/// Each stroke is cut relative to its own darkness, so grey print comes out as clear as black.
 pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
     let (width, pixels) = (grey.width as usize, grey.pixels.as_slice());
-    let paper = window::without_strokes(pixels, width);
-    let darkest = window::darkest_nearby(pixels, width);
-    let strongest = window::darkest_around(&darkest, width);
+    let paper = &window::without_strokes(pixels, width);
+    let sample = || (0..pixels.len()).step_by(SAMPLE_STEP);
     // The lower bound keeps a picture that is dark all over from passing for dim paper.
-    let white = percentile(paper.iter().copied(), 99).max(96);
+    let white = percentile(sample().map(|at| paper[at]), 99).max(96);
     // The paper level rides on the peaks of the noise, so most pixels are this far below it.
-    let depths = paper.iter().zip(pixels).map(|(paper, &pixel)| paper.saturating_sub(pixel));
-    let noise = percentile(depths, 50).min(white / 10);
-    let fills = Fills::find(pixels, &paper, width, white);
-    let always_black = white * DARKEST_PAPER / 100;
+    let depths = sample().map(|at| paper[at].saturating_sub(pixels[at]));
+    let noise = percentile(depths, 50).min(white / 10) as u8;
+    let fills = Fills::find(pixels, paper, width, white);
+    let always_black = (white * DARKEST_PAPER / 100) as u8;
 
-    pack(grey, |x, y| {
-        let at = y * width + x;
-        let pixel = i32::from(pixels[at]);
-        if pixel < always_black.max(fills.dark_below(x, y))
-            || is_outline(grey, x, y, fills.pale_below(x, y))
-        {
-            return true;
+    let (mut packer, mut windows) = (Packer::new(grey), window::Darkest::new(width));
+    for rows in window::bands(grey.height as usize) {
+        let (darkest, strongest) = windows.of(pixels, rows.clone());
+        let band_start = rows.start * width;
+        let strokes = Strokes { pixels, width, paper, noise, band_start, darkest, strongest };
+        for y in rows {
+            let row = &pixels[y * width..][..width];
+            packer.push(|black| {
+                for (black, &pixel) in black.iter_mut().zip(row) {
+                    *black = (pixel < always_black).into();
+                }
+                strokes.mark(y, black);
+                for (left, dark, pale) in fills.cells_of_row(y) {
+                    for x in left..width.min(left + CELL) {
+                        black[x] |= u8::from(
+                            row[x] < dark || (row[x] < pale && is_at_edge(grey, x, y, pale)),
+                        );
+                    }
+                }
+            });
         }
-        let (paper, darkest) = (i32::from(paper[at]) - noise, i32::from(darkest[at]));
-        if pixel >= paper || paper - darkest < paper * FAINTEST_MARK / 100 + noise * 2 {
-            return false;
-        }
-        if (paper - pixel) * 100 < (paper - i32::from(strongest[at])) * RIPPLE {
-            return false;
-        }
-        // A thin line beside a dark stroke would be lost to that stroke's threshold.
-        let is_hairline = |step: usize| {
-            let side =
-                |at: Option<usize>| at.and_then(|at| pixels.get(at)).map_or(0, |&p| p.into());
-            let lighter = |distance| side(at.checked_sub(distance)).min(side(Some(at + distance)));
-            let depth = lighter(step).max(lighter(2 * step)) - pixel;
-            lighter(step) >= pixel && depth > paper * HAIRLINE / 100 + noise * 2
-        };
-        (pixel - darkest) * 100 < (paper - darkest) * STROKE_EDGE
-            || is_hairline(1)
-            || is_hairline(width)
-    })
+    }
+    packer.packed
 }
 
-/// Whether the pixel is below `limit`, and at the edge of all that is.
-fn is_outline(grey: &GreyPage, x: usize, y: usize, limit: u8) -> bool {
+/// Whether a pixel is at the edge of all that is below `limit`.
+fn is_at_edge(grey: &GreyPage, x: usize, y: usize, limit: u8) -> bool {
     let (width, height) = (grey.width as usize, grey.height as usize);
-    let is_below = |(x, y): (usize, usize)| grey.pixels[y * width + x] < limit;
-    is_below((x, y)) && {
-        let (left, right) = (x.saturating_sub(OUTLINE), (x + OUTLINE).min(width - 1));
-        let (top, bottom) = (y.saturating_sub(OUTLINE), (y + OUTLINE).min(height - 1));
-        ![(left, y), (right, y), (x, top), (x, bottom)].into_iter().all(is_below)
-    }
+    let (left, right) = (x.saturating_sub(OUTLINE), (x + OUTLINE).min(width - 1));
+    let (top, bottom) = (y.saturating_sub(OUTLINE), (y + OUTLINE).min(height - 1));
+    let around = [(left, y), (right, y), (x, top), (x, bottom)];
+    around.iter().any(|(x, y)| grey.pixels[y * width + x] >= limit)
 }
 
-fn pack(grey: &GreyPage, is_black: impl Fn(usize, usize) -> bool) -> Vec<u8> {
-    let stride = grey.width.div_ceil(8) as usize;
-    let mut packed = vec![0; stride * grey.height as usize];
-    for (y, row) in packed.chunks_exact_mut(stride).enumerate() {
-        for x in (0..grey.width as usize).filter(|&x| is_black(x, y)) {
-            row[x / 8] |= 0x80 >> (x % 8);
+/// Packs rows that are first made at a byte a pixel.
+struct Packer {
+    width: usize,
+    row: Vec<[u8; 8]>,
+    packed: Vec<u8>,
+}
+
+impl Packer {
+    fn new(grey: &GreyPage) -> Self {
+        let (width, stride) = (grey.width as usize, grey.width.div_ceil(8) as usize);
+        Self {
+            width,
+            row: vec![[0; 8]; stride],
+            packed: Vec::with_capacity(stride * grey.height as usize),
         }
     }
-    packed
+
+    /// `make` sets every pixel, to 1 for black or 0 for white.
+    fn push(&mut self, make: impl FnOnce(&mut [u8])) {
+        make(&mut self.row.as_flattened_mut()[..self.width]);
+        // The product gathers the low bits of eight bytes in its top byte.
+        let gather =
+            |&eight| (u64::from_le_bytes(eight).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8;
+        self.packed.extend(self.row.iter().map(gather));
+    }
 }
 
-/// The level that this many percent of the values do not exceed, judged from a sample.
+/// The level that this many percent of the values do not exceed.
 fn percentile(values: impl Iterator<Item = u8>, percent: u64) -> i32 {
     let mut counts = [0_u64; 256];
-    values.step_by(13).for_each(|value| counts[usize::from(value)] += 1);
+    values.for_each(|value| counts[usize::from(value)] += 1);
     let wanted = (counts.iter().sum::<u64>() * percent).div_ceil(100);
     let running = counts.iter().scan(0, |sum, count| {
         *sum += count;

@@ -133,11 +133,13 @@ impl Document {
                 }
                 let mut warnings = place.warnings(remarks, options)?;
                 let was_grey = matches!(raster, Raster::Grey(_));
-                let page = match fax {
-                    Some(fax) => compose::prepare(raster, fax),
+                let made = match fax {
+                    Some(fax) => compose::prepare_with_warnings(raster, fax),
                     None => compose::to_bilevel(raster, &as_it_is),
                 };
-                let page = page.map_err(|cause| place.unfit(cause))?;
+                let made = made.map_err(|cause| place.unfit(cause))?;
+                warnings.extend(made.warnings.iter().map(|warning| format!("{origin}: {warning}")));
+                let page = made.page;
                 if was_grey && page.is_blank() {
                     warnings.push(format!("{origin}: {}", ComposeWarning::Blank));
                 }

@@ -123,7 +123,7 @@ impl Batch<'_> {
             let pages = image::to_pages(&image, self.is_generous, self.compose);
             let unusable = |cause| ScanError::new(format!("{name}, page {number}: {cause}"));
             // Dithered paper is all marks.
-            let area = image.area.filter(|_| self.compose.mode == Mode::Text);
+            let area = image.area.filter(|_| self.compose.mode != Mode::Photo);
             let judge = |page| ScannedPage {
                 looks_blank: marks::looks_blank(&page),
                 looks_cut_off: area.is_some_and(|(_, length)| marks::looks_cut_off(&page, length)),

@@ -26,6 +26,8 @@ impl From<ResolutionName> for Resolution {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum ModeName {
+    /// Photo for a photograph, and text for all else
+    Auto,
     /// Crisp print on white, with shadows and tints removed
     Text,
     /// Greys as patterns of dots
@@ -40,7 +42,7 @@ pub struct ShapeFlags {
     resolution: Option<ResolutionName>,
 
     /// How greys and colours become black and white
-    #[arg(long, value_enum, default_value = "text")]
+    #[arg(long, value_enum, default_value = "auto")]
     mode: ModeName,
 
     /// Make black all that is darker than this, in place of --mode: 1 to 255, or a percentage
@@ -57,6 +59,7 @@ impl ShapeFlags {
         let mut options = ComposeOptions::default();
         options.resolution = self.resolution.map(Resolution::from);
         options.mode = match self.mode {
+            ModeName::Auto => Mode::Auto,
             ModeName::Text => Mode::Text,
             ModeName::Photo => Mode::Photo,
         };
