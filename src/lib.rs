@@ -23,8 +23,10 @@ pub mod fuzzing;
 #[cfg(feature = "station")]
 mod jpeg;
 #[cfg(feature = "station")]
+mod line;
+#[cfg(feature = "station")]
 pub mod station;
 #[cfg(feature = "station")]
 mod t30;
 
-pub use page::{Colour, Orientation, Page, PageError, Resolution, limits};
+pub use page::{Colour, FAX_WIDTHS, Orientation, Page, PageError, Resolution, limits};

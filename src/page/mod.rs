@@ -14,8 +14,6 @@ pub use orientation::Orientation;
 pub use resolution::Resolution;
 
 /// Pixels in a row of an A4, Letter or Legal fax page.
-#[cfg(feature = "station")]
 pub(crate) const FAX_WIDTH: u32 = 1728;
-/// The same, and then for B4 and A3.
-#[cfg(feature = "station")]
-pub(crate) const FAX_WIDTHS: [u32; 3] = [FAX_WIDTH, 2048, 2432];
+/// Pixels in a row of a fax page: A4 (or Letter), B4 and A3.
+pub const FAX_WIDTHS: [u32; 3] = [FAX_WIDTH, 2048, 2432];

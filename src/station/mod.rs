@@ -5,6 +5,7 @@ pub mod documents;
 mod paper;
 pub mod print;
 pub mod scan;
+mod spool;
 
 pub use faxwright_drivers::Stop;
 pub use paper::{Paper, UnknownPaper};

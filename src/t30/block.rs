@@ -1,56 +1,29 @@
 //! A page cut into numbered frames, up to 256 to a block (T.4 annex A).
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
-use super::Speed;
 use super::capabilities::FrameSize;
-use super::hdlc::{self, Framer};
-use super::signal::{ADDRESS, MORE};
+use super::fcf::{Fcf, Role};
+use super::signal::{ADDRESS, FRAMES_IN_BLOCK, FrameMap, MORE};
 
-pub(super) const FRAMES_IN_BLOCK: usize = 256;
-/// A frame of page data.
-const FCD: u8 = 0x06;
-/// Return to control: the end of a burst.
-const RCP: u8 = 0x86;
-const OPENING_FLAGS: Duration = Duration::from_millis(200);
-
-/// A bit for each frame of a block, set if it is wanted again.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct FrameMap(pub(super) [u8; FRAMES_IN_BLOCK / 8]);
-
-impl FrameMap {
-    pub(super) fn wants(&self, number: u8) -> bool {
-        self.0[usize::from(number / 8)] & (1 << (number % 8)) != 0
-    }
+/// The frames of one burst: an FCD for each piece of data with its number, and three RCP.
+pub(super) fn burst(pieces: &[(u8, &[u8])]) -> Vec<Vec<u8>> {
+    let head = |fcf: Fcf| [ADDRESS, MORE, fcf.code(Role::Answerer)];
+    let fcd = |&(number, data): &(u8, &[u8])| [&head(Fcf::Fcd)[..], &[number], data].concat();
+    pieces.iter().map(fcd).chain(std::iter::repeat_n(head(Fcf::Rcp).into(), 3)).collect()
 }
 
-/// Frames, with their numbers, as the bits to send on one carrier.
-pub(super) fn burst(frames: &[(u8, &[u8])], speed: Speed) -> Vec<u8> {
-    let mut framer = Framer::default();
-    framer.flags(speed.bytes_in(OPENING_FLAGS));
-    for &(number, data) in frames {
-        framer.frame(&[&[ADDRESS, MORE, FCD, number], data].concat());
-    }
-    for _ in 0..3 {
-        framer.frame(&[ADDRESS, MORE, RCP]);
-    }
-    framer.flags(2);
-    // A modem idles on ones, and some garble the first byte after them.
-    [vec![0xFF], framer.finish()].concat()
-}
-
-/// What a carrier brought.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Burst {
-    /// Frames that the block lacked.
-    pub new_frames: usize,
-    /// Whether it was heard to its end.
-    pub ended: bool,
+/// Whether these frames include an RCP, which shows that their burst was heard to its end.
+pub(super) fn has_rcp(frames: &[Vec<u8>]) -> bool {
+    // Some senders mirror its bytes.
+    let is_rcp = |code: u8| Fcf::parse(code) == Some(Fcf::Rcp);
+    frames.iter().any(
+        |frame| matches!(frame[..], [ADDRESS, _, code] if is_rcp(code) || is_rcp(code.reverse_bits())),
+    )
 }
 
 /// The frames of a block that have arrived so far.
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(super) struct Block {
     frames: BTreeMap<u8, Vec<u8>>,
     /// How many the sender says there are; 0 until it has.
@@ -58,38 +31,60 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// The FCD frames among these.
+    pub fn of(frames: &[Vec<u8>]) -> Self {
+        let piece = |frame: &Vec<u8>| match frame[..] {
+            [ADDRESS, _, code, number, ref data @ ..]
+                if Fcf::parse(code) == Some(Fcf::Fcd)
+                    && data.len() <= FrameSize::Large as usize =>
+            {
+                Some((number, data.into()))
+            }
+            _ => None,
+        };
+        Self { frames: frames.iter().filter_map(piece).collect(), count: 0 }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.frames.is_empty()
     }
 
-    pub fn take_burst(&mut self, stream: &[u8]) -> Burst {
-        let (held, mut ended) = (self.frames.len(), false);
-        for frame in hdlc::frames(stream) {
-            match frame[..] {
-                [ADDRESS, _, FCD, number, ref data @ ..]
-                    if data.len() <= FrameSize::Large as usize =>
-                {
-                    self.frames.insert(number, data.into());
-                }
-                [ADDRESS, _, RCP] => ended = true,
-                _ => {}
-            }
-        }
-        Burst { new_frames: self.frames.len() - held, ended }
+    /// How many frames there are up to the last that arrived.
+    pub fn extent(&self) -> usize {
+        self.frames.keys().next_back().map_or(0, |&number| usize::from(number) + 1)
+    }
+
+    /// Whether a frame is missing before the last that arrived.
+    pub fn has_gap(&self) -> bool {
+        self.frames.len() < self.extent()
+    }
+
+    /// Whether the two can be parts of one block: no frame is in both with different data.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let agrees = |(number, data)| other.frames.get(number).is_none_or(|own| own == data);
+        self.frames.iter().all(agrees)
+    }
+
+    /// Adds the other's frames, and returns whether any was new.
+    pub fn merge(&mut self, other: Self) -> bool {
+        let held = self.frames.len();
+        self.frames.extend(other.frames);
+        self.frames.len() > held
     }
 
     /// Takes the count from a PPS. After a resend it covers only that burst, and a burst of no
     /// frames is announced as one of 256.
     pub fn expect(&mut self, frames: usize) {
         let may_mean_none = frames == FRAMES_IN_BLOCK && (self.count > 0 || self.is_empty());
-        let highest = self.frames.keys().next_back().map_or(0, |&number| usize::from(number) + 1);
-        self.count = self.count.max(highest).max(if may_mean_none { 0 } else { frames });
+        self.count = self.count.max(self.extent()).max(if may_mean_none { 0 } else { frames });
         // One damaged frame in 65,536 passes its checksum, and its length may give it away.
         let is_full = |length| {
             [FrameSize::Small, FrameSize::Large].iter().any(|&size| size as usize == length)
         };
-        self.frames
-            .retain(|&number, data| usize::from(number) + 1 == self.count || is_full(data.len()));
+        let last = self.extent();
+        self.frames.retain(|&number, data| {
+            is_full(data.len()) || (usize::from(number) + 1 == last && last + 1 >= self.count)
+        });
     }
 
     /// The frames to ask for, and how many they are. `None` once the block is whole.
@@ -102,9 +97,9 @@ impl Block {
         (missing > 0 || self.is_empty()).then_some((FrameMap(map), missing))
     }
 
-    /// The data of the frames that arrived, in order. The block is then ready for the next.
-    pub fn take_data(&mut self) -> Vec<u8> {
-        std::mem::take(self).frames.into_values().flatten().collect()
+    /// The data of the frames that arrived, in order.
+    pub fn data(&self) -> Vec<u8> {
+        self.frames.values().flatten().copied().collect()
     }
 
     /// Drops every frame after the first that is missing.
@@ -119,9 +114,8 @@ impl Block {
 mod tests {
     use super::*;
 
-    fn block_of(frames: &[(u8, &[u8])], count: usize) -> Block {
-        let mut block = Block::default();
-        assert!(block.take_burst(&burst(frames, Speed::SLOWEST)).ended);
+    fn block_of(pieces: &[(u8, &[u8])], count: usize) -> Block {
+        let mut block = Block::of(&burst(pieces));
         block.expect(count);
         block
     }
@@ -129,7 +123,7 @@ mod tests {
     #[test]
     fn keeps_the_first_count_through_a_resend() {
         let mut block = block_of(&[(0, &[1; 64])], 3);
-        block.take_burst(&burst(&[(1, &[2; 64])], Speed::SLOWEST));
+        block.merge(Block::of(&burst(&[(1, &[2; 64])])));
         block.expect(2);
         let (map, missing) = block.missing().unwrap();
         assert_eq!((map.0[0], missing), (0xFC, 1));
@@ -139,16 +133,22 @@ mod tests {
     fn an_empty_burst_announced_as_256_frames_does_not_stretch_the_block() {
         let mut block = block_of(&[], 256);
         assert!(block.missing().is_some());
-        block.take_burst(&burst(&[(0, &[7; 10])], Speed::SLOWEST));
+        block.merge(Block::of(&burst(&[(0, &[7; 10])])));
         block.expect(1);
         block.expect(256);
         assert_eq!(block.missing(), None);
-        assert_eq!(block.take_data(), [7; 10]);
+        assert_eq!(block.data(), [7; 10]);
     }
 
     #[test]
     fn asks_again_for_a_short_frame_unless_it_is_the_last() {
         let block = block_of(&[(0, &[1; 256]), (1, &[2; 200]), (2, &[3; 9])], 3);
         assert_eq!(block.missing().unwrap().0.0[0], 0xFA);
+    }
+
+    #[test]
+    fn one_rcp_ends_a_burst_even_if_it_is_mirrored() {
+        assert!(has_rcp(&[vec![0xFF, 0x03, 0x86]]) && has_rcp(&[vec![0xFF, 0xC0, 0x61]]));
+        assert!(!has_rcp(&burst(&[(0, &[1; 64])])[..1]));
     }
 }

@@ -1,10 +1,10 @@
-//! What a receiver offers, and the terms that a sender picks from it (T.30 table 2).
+//! What a receiver offers in DIS, and what a sender picks from it in DCS (T.30 table 2).
 
 use std::time::Duration;
 
 use super::{CallError, CallOptions, Family, PageFormat, Speed};
-use crate::Resolution;
 use crate::codec::Coding;
+use crate::{FAX_WIDTHS, Resolution};
 
 /// The single bits, by their numbers in the table.
 #[derive(Clone, Copy)]
@@ -31,34 +31,33 @@ pub(super) enum Bit {
 
 /// Bit 8 of each byte from the third on says that another follows.
 const EXTENDED: u8 = 0x80;
-/// Bits 17 and 18: A4, B4, A3, and a value that is invalid but seen.
-const WIDTHS: [u32; 4] = [1728, 2048, 2432, 2432];
+pub(super) const WIDEST: u32 = FAX_WIDTHS[FAX_WIDTHS.len() - 1];
 /// Bits 19 and 20, in millimetres: A4, B4, any, and an invalid value.
 const LENGTHS: [Option<u32>; 4] = [Some(297), Some(364), None, None];
 const ANY_LENGTH: u8 = 2;
 /// Bits 21 to 23: the least milliseconds that a row may take, at standard resolution and above it.
-const ROW_TIMES: [(u8, u8); 8] =
+const MIN_SCAN_TIMES: [(u8, u8); 8] =
     [(20, 20), (5, 5), (10, 10), (20, 10), (40, 40), (40, 20), (10, 5), (0, 0)];
-const NO_ROW_TIME: u8 = 7;
+const NO_MIN_SCAN_TIME: u8 = 7;
 
-/// The information field of DIS, DTC or DCS, as far as we read it.
+/// The facsimile information field of DIS, DTC or DCS, as far as we read it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Field([u8; 10]);
+pub(crate) struct Fif([u8; 10]);
 
-impl From<&[u8]> for Field {
+impl From<&[u8]> for Fif {
     fn from(bytes: &[u8]) -> Self {
-        let mut field = Self::default();
-        for (index, (place, &byte)) in field.0.iter_mut().zip(bytes).enumerate() {
+        let mut fif = Self::default();
+        for (index, (place, &byte)) in fif.0.iter_mut().zip(bytes).enumerate() {
             *place = if index < 2 { byte } else { byte & !EXTENDED };
             if index >= 2 && byte & EXTENDED == 0 {
                 break;
             }
         }
-        field
+        fif
     }
 }
 
-impl Field {
+impl Fif {
     pub(super) fn to_bytes(self) -> Vec<u8> {
         let last = self.0.iter().rposition(|&byte| byte != 0).unwrap_or(0).max(2);
         let mut bytes = self.0[..=last].to_vec();
@@ -77,48 +76,49 @@ impl Field {
         *byte = *byte & !(1 << (index % 8)) | u8::from(on) << (index % 8);
     }
 
+    /// Bits 17 and 18: A4, B4, A3, and a value that is invalid but seen.
     fn width(&self) -> u32 {
-        WIDTHS[usize::from(self.0[2] & 3)]
+        FAX_WIDTHS.get(usize::from(self.0[2] & 3)).copied().unwrap_or(WIDEST)
     }
 
     fn length_code(&self) -> u8 {
         self.0[2] >> 2 & 3
     }
 
-    fn set_paper(&mut self, width: u32, length_code: u8, row_time_code: u8) {
-        let width_code = WIDTHS.iter().position(|&known| known == width).unwrap_or(0) as u8;
-        self.0[2] = width_code | length_code << 2 | row_time_code << 4;
+    fn set_paper(&mut self, width: u32, length_code: u8, min_scan_time_code: u8) {
+        let width_code = FAX_WIDTHS.iter().position(|&known| known == width).unwrap_or(0) as u8;
+        self.0[2] = width_code | length_code << 2 | min_scan_time_code << 4;
     }
 }
 
 /// What a receiver can do: a DIS or a DTC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Offer(pub Field);
+pub(super) struct Dis(pub Fif);
 
-impl Offer {
+impl Dis {
     /// Ours, with a modem that can receive at these speeds.
     pub fn ours(settings: &CallOptions, speeds: &[Speed]) -> Self {
         let has = |family| speeds.iter().any(|speed| speed.family == family);
         let allows = |coding| settings.best_coding >= coding;
-        let mut field = Field::default();
-        field.0[1] = match () {
+        let mut fif = Fif::default();
+        fif.0[1] = match () {
             () if has(Family::V17) => 0x2C,
             () if has(Family::V29) => 0x0C,
             () if speeds.len() > 1 => 0x08,
             () => 0x00,
         };
-        field.set_paper(WIDTHS[2], ANY_LENGTH, NO_ROW_TIME);
+        fif.set_paper(WIDEST, ANY_LENGTH, NO_MIN_SCAN_TIME);
         for bit in
             [Bit::Receives, Bit::Fine, Bit::Superfine, Bit::Metric, Bit::Subaddress, Bit::Password]
         {
-            field.set(bit, true);
+            fif.set(bit, true);
         }
-        field.set(Bit::Mr, allows(Coding::Mr));
-        field.set(Bit::Ecm, settings.ecm);
-        field.set(Bit::Mmr, settings.ecm && allows(Coding::Mmr));
-        field.set(Bit::Jbig, settings.ecm && allows(Coding::Jbig));
-        field.set(Bit::JbigStripes, settings.ecm && allows(Coding::Jbig));
-        Self(field)
+        fif.set(Bit::Mr, allows(Coding::Mr));
+        fif.set(Bit::Ecm, settings.ecm);
+        fif.set(Bit::Mmr, settings.ecm && allows(Coding::Mmr));
+        fif.set(Bit::Jbig, settings.ecm && allows(Coding::Jbig));
+        fif.set(Bit::JbigStripes, settings.ecm && allows(Coding::Jbig));
+        Self(fif)
     }
 
     pub fn takes(&self, speed: Speed) -> bool {
@@ -138,7 +138,7 @@ impl Offer {
             _ if self.0.has(Bit::Fine) => Resolution::FINE,
             _ => Resolution::STANDARD,
         };
-        let width = WIDTHS.into_iter().find(|&width| width >= wanted.width).unwrap_or(WIDTHS[2]);
+        let width = FAX_WIDTHS.into_iter().find(|&width| width >= wanted.width).unwrap_or(WIDEST);
         PageFormat { width: width.min(self.0.width()), resolution }
     }
 
@@ -148,8 +148,8 @@ impl Offer {
         LENGTHS[usize::from(self.0.length_code())].map(|mm| mm * format.resolution.y() * 11 / 254)
     }
 
-    /// The best terms for a page that both ends have.
-    pub fn terms(&self, settings: &CallOptions, format: PageFormat, speed: Speed) -> Terms {
+    /// The best that both ends have for a page.
+    pub fn choose(&self, settings: &CallOptions, format: PageFormat, speed: Speed) -> Dcs {
         let ecm = settings.ecm && self.0.has(Bit::Ecm);
         let shared = |coding, bit| settings.best_coding >= coding && self.0.has(bit);
         let coding = match () {
@@ -158,19 +158,19 @@ impl Offer {
             () if shared(Coding::Mr, Bit::Mr) => Coding::Mr,
             () => Coding::Mh,
         };
-        let row_ms = match ROW_TIMES[usize::from(self.0.0[2] >> 4 & 7)] {
+        let min_scan_ms = match MIN_SCAN_TIMES[usize::from(self.0.0[2] >> 4 & 7)] {
             _ if ecm => 0,
             (standard, _) if format.resolution == Resolution::STANDARD => standard,
             (_, finer) => finer,
         };
         let frame_size =
             if self.0.has(Bit::PrefersSmallFrames) { FrameSize::Small } else { FrameSize::Large };
-        Terms {
+        Dcs {
             speed,
             format,
             coding,
             ecm: ecm.then_some(frame_size),
-            row_ms,
+            min_scan_ms,
             length_code: self.0.length_code().min(ANY_LENGTH),
         }
     }
@@ -185,58 +185,62 @@ pub(super) enum FrameSize {
 
 /// How pages are to be sent: a DCS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Terms {
+pub(super) struct Dcs {
     pub speed: Speed,
     pub format: PageFormat,
     pub coding: Coding,
     pub ecm: Option<FrameSize>,
-    row_ms: u8,
+    min_scan_ms: u8,
     length_code: u8,
 }
 
-impl Terms {
+impl Dcs {
     /// Anything that we can decode is accepted, whether or not it was offered.
-    pub fn read(field: &Field) -> Result<Self, CallError> {
-        let speed = Speed::from_code(field.0[1]).ok_or(CallError::NotOffered("a speed"))?;
+    /// `None` if the speed is none that we know.
+    pub fn parse(fif: &Fif, allows_ecm: bool) -> Result<Option<Self>, CallError> {
+        let Some(speed) = Speed::from_code(fif.0[1]) else { return Ok(None) };
         let frame_size =
-            if field.has(Bit::SmallFrames) { FrameSize::Small } else { FrameSize::Large };
-        let ecm = field.has(Bit::Ecm).then_some(frame_size);
+            if fif.has(Bit::SmallFrames) { FrameSize::Small } else { FrameSize::Large };
+        // Some senders name a coding that needs ECM, and use it, but forget its bit.
+        let has_ecm = [Bit::Ecm, Bit::Mmr, Bit::Jbig].into_iter().any(|bit| fif.has(bit));
+        let ecm = (has_ecm && allows_ecm).then_some(frame_size);
         let resolution = match () {
-            () if field.has(Bit::Dpi300) || field.has(Bit::Dpi400) => {
+            () if fif.has(Bit::Dpi300) || fif.has(Bit::Dpi400) => {
                 return Err(CallError::NotOffered("a resolution"));
             }
-            () if field.has(Bit::Superfine) => Resolution::SUPERFINE,
-            () if field.has(Bit::Fine) => Resolution::FINE,
+            () if fif.has(Bit::Superfine) => Resolution::SUPERFINE,
+            () if fif.has(Bit::Fine) => Resolution::FINE,
             () => Resolution::STANDARD,
         };
         let coding = match () {
-            () if field.has(Bit::Jpeg) => return Err(CallError::NotOffered("a coding")),
-            () if ecm.is_some() && (field.has(Bit::Jbig) || field.has(Bit::JbigStripes)) => {
+            () if fif.has(Bit::Jpeg) => return Err(CallError::NotOffered("a coding")),
+            () if ecm.is_some() && (fif.has(Bit::Jbig) || fif.has(Bit::JbigStripes)) => {
                 Coding::Jbig
             }
-            () if ecm.is_some() && field.has(Bit::Mmr) => Coding::Mmr,
-            () if field.has(Bit::Mr) => Coding::Mr,
+            () if ecm.is_some() && fif.has(Bit::Mmr) => Coding::Mmr,
+            () if fif.has(Bit::Mr) => Coding::Mr,
             () => Coding::Mh,
         };
-        let format = PageFormat { width: field.width(), resolution };
-        let row_ms = ROW_TIMES[usize::from(field.0[2] >> 4 & 7)].0;
-        Ok(Self { speed, format, coding, ecm, row_ms, length_code: field.length_code() })
+        let format = PageFormat { width: fif.width(), resolution };
+        let min_scan_ms = MIN_SCAN_TIMES[usize::from(fif.0[2] >> 4 & 7)].0;
+        Ok(Some(Self { speed, format, coding, ecm, min_scan_ms, length_code: fif.length_code() }))
     }
 
-    pub fn to_field(self) -> Field {
-        let mut field = Field::default();
-        field.0[1] = self.speed.code();
-        let row_time = ROW_TIMES.iter().position(|&times| times == (self.row_ms, self.row_ms));
-        field.set_paper(self.format.width, self.length_code, row_time.unwrap_or(0) as u8);
-        field.set(Bit::Receives, true);
-        field.set(Bit::Fine, self.format.resolution == Resolution::FINE);
-        field.set(Bit::Superfine, self.format.resolution == Resolution::SUPERFINE);
-        field.set(Bit::Mr, self.coding == Coding::Mr);
-        field.set(Bit::Mmr, self.coding == Coding::Mmr);
-        field.set(Bit::Jbig, self.coding == Coding::Jbig);
-        field.set(Bit::Ecm, self.ecm.is_some());
-        field.set(Bit::SmallFrames, self.ecm == Some(FrameSize::Small));
-        field
+    pub fn to_fif(self) -> Fif {
+        let mut fif = Fif::default();
+        fif.0[1] = self.speed.code();
+        let min_scan_time =
+            MIN_SCAN_TIMES.iter().position(|&times| times == (self.min_scan_ms, self.min_scan_ms));
+        fif.set_paper(self.format.width, self.length_code, min_scan_time.unwrap_or(0) as u8);
+        fif.set(Bit::Receives, true);
+        fif.set(Bit::Fine, self.format.resolution == Resolution::FINE);
+        fif.set(Bit::Superfine, self.format.resolution == Resolution::SUPERFINE);
+        fif.set(Bit::Mr, self.coding == Coding::Mr);
+        fif.set(Bit::Mmr, self.coding == Coding::Mmr);
+        fif.set(Bit::Jbig, self.coding == Coding::Jbig);
+        fif.set(Bit::Ecm, self.ecm.is_some());
+        fif.set(Bit::SmallFrames, self.ecm == Some(FrameSize::Small));
+        fif
     }
 
     pub fn at(self, speed: Speed) -> Self {
@@ -244,8 +248,8 @@ impl Terms {
     }
 
     /// The least time that a row may take.
-    pub fn row_time(&self) -> Duration {
-        Duration::from_millis(self.row_ms.into())
+    pub fn min_scan_time(&self) -> Duration {
+        Duration::from_millis(self.min_scan_ms.into())
     }
 }
 
@@ -255,15 +259,15 @@ mod tests {
 
     const A4_FINE: PageFormat = PageFormat { width: 1728, resolution: Resolution::FINE };
 
-    fn offer(bytes: &[u8]) -> Offer {
-        Offer(bytes.into())
+    fn offer(bytes: &[u8]) -> Dis {
+        Dis(bytes.into())
     }
 
     #[test]
-    fn picks_the_best_terms_that_both_ends_have() {
+    fn picks_the_best_that_both_ends_have() {
         let offer = offer(&[0x00, 0xEE, 0xF8, 0x44]);
         let dcs =
-            |settings| offer.terms(&settings, A4_FINE, Speed::FALLBACK[0]).to_field().to_bytes();
+            |settings| offer.choose(&settings, A4_FINE, Speed::FALLBACK[0]).to_fif().to_bytes();
         assert_eq!(dcs(CallOptions::default()), [0x00, 0x62, 0xF8, 0x44]);
         assert_eq!(dcs(CallOptions { ecm: false, ..CallOptions::default() }), [0x00, 0xE2, 0x78]);
         assert_eq!(
@@ -288,14 +292,15 @@ mod tests {
     }
 
     #[test]
-    fn halves_the_row_time_at_fine_resolution_where_the_receiver_says_so() {
-        let terms =
-            |format| offer(&[0, 0x4E, 0x50]).terms(&CallOptions::default(), format, Speed::SLOWEST);
-        assert_eq!(terms(A4_FINE).to_field().to_bytes()[2], 0x00);
-        assert_eq!(terms(A4_FINE).row_time().as_millis(), 20);
+    fn halves_the_min_scan_time_at_fine_resolution_where_the_receiver_says_so() {
+        let dcs = |format| {
+            offer(&[0, 0x4E, 0x50]).choose(&CallOptions::default(), format, Speed::SLOWEST)
+        };
+        assert_eq!(dcs(A4_FINE).to_fif().to_bytes()[2], 0x00);
+        assert_eq!(dcs(A4_FINE).min_scan_time().as_millis(), 20);
         assert_eq!(
-            terms(PageFormat { resolution: Resolution::STANDARD, ..A4_FINE })
-                .row_time()
+            dcs(PageFormat { resolution: Resolution::STANDARD, ..A4_FINE })
+                .min_scan_time()
                 .as_millis(),
             40
         );
@@ -303,6 +308,6 @@ mod tests {
 
     #[test]
     fn ignores_bytes_that_no_extension_bit_announces() {
-        assert!(!Field::from(&[0x00, 0xEE, 0x78, 0x44][..]).has(Bit::Ecm));
+        assert!(!Fif::from(&[0x00, 0xEE, 0x78, 0x44][..]).has(Bit::Ecm));
     }
 }

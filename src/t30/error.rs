@@ -18,6 +18,9 @@ pub enum CallError {
     /// The modem heard no dial tone.
     #[error("there is no dial tone")]
     NoDialTone,
+    /// A telephone on the same line is off the hook, or a call came in as we dialled.
+    #[error("the line is in use")]
+    LineInUse,
     /// The line was cleared in the middle of the call.
     #[error("the call dropped")]
     HungUp,
@@ -84,13 +87,46 @@ pub enum CallError {
     Limit(&'static str),
     /// A page to be sent could not be had.
     #[error("cannot prepare a page: {0}")]
-    Source(io::Error),
+    Source(#[source] io::Error),
     /// A page that arrived could not be stored, so it was not confirmed.
     #[error("cannot store a page: {0}")]
-    Storage(io::Error),
+    Storage(#[source] io::Error),
 }
 
 impl CallError {
+    /// A name for the cause, such as `busy`, that no later version changes.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Busy => "busy",
+            Self::NoAnswer => "no_answer",
+            Self::Barred => "barred",
+            Self::NoDialTone => "no_dial_tone",
+            Self::LineInUse => "line_in_use",
+            Self::HungUp => "hung_up",
+            Self::Stopped => "stopped",
+            Self::Modem(_) => "modem_failed",
+            Self::Refused(_) => "command_refused",
+            Self::Underrun => "underrun",
+            Self::NotAFax => "not_a_fax",
+            Self::NoResponse(_) => "no_response",
+            Self::SenderSilent => "sender_silent",
+            Self::Disconnected => "disconnected",
+            Self::Unsupported(_) => "unsupported",
+            Self::NotOffered(_) => "not_offered",
+            Self::NothingToPoll => "nothing_to_poll",
+            Self::Polled => "polled",
+            Self::TrainingFailed => "training_failed",
+            Self::PageRejected => "page_rejected",
+            Self::LineTooPoor => "line_too_poor",
+            Self::ReceiverBusy => "receiver_busy",
+            Self::PageDamaged => "page_damaged",
+            Self::Undecodable => "undecodable",
+            Self::Limit(_) => "limit",
+            Self::Source(_) => "bad_document",
+            Self::Storage(_) => "cannot_write",
+        }
+    }
+
     /// Whether the same call may well succeed later.
     pub fn is_worth_retrying(&self) -> bool {
         matches!(
@@ -99,6 +135,7 @@ impl CallError {
                 | Self::NoAnswer
                 | Self::Barred
                 | Self::NoDialTone
+                | Self::LineInUse
                 | Self::HungUp
                 | Self::Modem(_)
                 | Self::Underrun

@@ -4,13 +4,12 @@ use std::cell::RefCell;
 use std::io;
 use std::time::Duration;
 
-use super::signal::ADDRESS;
+use super::signal::{ADDRESS, FINAL, MORE};
 use super::*;
 use crate::codec::{self, BitOrder, Coding, EncodeOptions};
 use crate::{Page, Resolution};
 
 const CODINGS: [Coding; 4] = [Coding::Mh, Coding::Mr, Coding::Mmr, Coding::Jbig];
-const FINAL: u8 = 0x13;
 const FRAME_TIME: Duration = Duration::from_millis(300);
 /// Once the far end has no more to say, every timer must have run out by now.
 const LONGEST_SILENCE: Duration = Duration::from_secs(600);
@@ -50,7 +49,8 @@ pub fn call(bytes: &[u8]) {
 enum Move {
     Frame(Vec<u8>),
     Garbled,
-    Carrier(Vec<u8>),
+    Data(Vec<u8>),
+    Burst(Vec<Vec<u8>>),
     Pause(Duration),
     HangUp,
 }
@@ -61,7 +61,7 @@ impl Move {
         let bytes;
         (bytes, *script) = rest.split_at(rest.len().min(length.into()));
         let variant = usize::from(kind >> 4);
-        // A fuzzer cannot guess a checksum, and seldom a whole page, so some moves bring their own.
+        // A fuzzer seldom guesses a whole page, so some moves bring their own.
         let coded_page = || {
             let mut options = EncodeOptions::new(CODINGS[variant & 3]);
             options.bit_order = BitOrder::LsbFirst;
@@ -72,23 +72,18 @@ impl Move {
             let is_heard =
                 |number: u8| variant & 8 == 0 || usize::from(number & 1) == variant >> 2 & 1;
             let frames = (0..=u8::MAX).zip(data.chunks(64)).filter(|&(number, _)| is_heard(number));
-            block::burst(&frames.collect::<Vec<_>>(), Speed::SLOWEST)
+            block::burst(&frames.collect::<Vec<_>>())
         };
         Some(match kind & 15 {
             0..4 => Self::Frame([&[ADDRESS, FINAL], bytes].concat()),
             4 => Self::Frame(bytes.into()),
             5 => Self::Garbled,
-            6 => Self::Carrier(vec![0; 2700]),
-            7 => Self::Carrier(bytes.repeat(1 + variant)),
-            8 => Self::Carrier(coded_page()),
-            9 => Self::Carrier(burst(&coded_page())),
-            10 => Self::Carrier(burst(bytes)),
-            11 => {
-                let mut framer = hdlc::Framer::default();
-                framer.flags(1);
-                framer.frame(bytes);
-                Self::Carrier(framer.finish())
-            }
+            6 => Self::Data(vec![0; 2700]),
+            7 => Self::Data(bytes.repeat(1 + variant)),
+            8 => Self::Data(coded_page()),
+            9 => Self::Burst(burst(&coded_page())),
+            10 => Self::Burst(burst(bytes)),
+            11 => Self::Burst(vec![[&[ADDRESS, MORE], bytes].concat()]),
             12..15 => Self::Pause(Duration::from_secs(1 << (variant & 7))),
             _ => Self::HangUp,
         })
@@ -132,6 +127,24 @@ impl FarEnd<'_> {
         assert!(self.now < self.last_move + LONGEST_SILENCE, "the call never ends");
         Ok(None)
     }
+
+    /// The data and the frames of a fast carrier, of which one is empty.
+    fn next_carrier(
+        &mut self,
+        within: Duration,
+    ) -> Result<DataHeard<(Vec<u8>, Vec<Vec<u8>>)>, CallError> {
+        let before = self.script;
+        Ok(match self.next(within)? {
+            Some(Move::Data(data)) => DataHeard::Data((data, Vec::new())),
+            Some(Move::Burst(frames)) => DataHeard::Data((Vec::new(), frames)),
+            Some(_) => {
+                // The frame is still to be heard.
+                self.script = before;
+                DataHeard::Frames
+            }
+            None => DataHeard::Nothing,
+        })
+    }
 }
 
 fn is_praise(frame: &[u8]) -> bool {
@@ -148,6 +161,10 @@ impl Line for FarEnd<'_> {
     }
 
     fn can_receive(&self, _: Speed) -> bool {
+        true
+    }
+
+    fn can_hear_silence(&self) -> bool {
         true
     }
 
@@ -173,29 +190,41 @@ impl Line for FarEnd<'_> {
         })
     }
 
-    fn send_data(&mut self, _: Carrier, _: &[u8]) -> Result<(), CallError> {
+    fn send_tcf(&mut self, _: Speed) -> Result<(), CallError> {
         self.stay_silent(Duration::from_secs(1))
     }
 
-    fn await_data(
+    fn await_tcf(&mut self, speed: Speed, within: Duration) -> Result<DataHeard<Tcf>, CallError> {
+        Ok(self.next_carrier(within)?.map(|(data, _)| Tcf::measure(&data, speed)))
+    }
+
+    fn send_page(&mut self, _: Speed, _: &[u8]) -> Result<(), CallError> {
+        self.stay_silent(Duration::from_secs(1))
+    }
+
+    fn await_page(
         &mut self,
-        _: Carrier,
+        _: Speed,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard, CallError> {
-        let before = self.script;
-        Ok(match self.next(within)? {
-            Some(Move::Carrier(mut data)) => {
-                data.truncate(limit);
-                DataHeard::Data(data)
-            }
-            Some(_) => {
-                // The frame is still to be heard.
-                self.script = before;
-                DataHeard::Frames
-            }
-            None => DataHeard::Nothing,
-        })
+    ) -> Result<DataHeard<Vec<u8>>, CallError> {
+        Ok(self.next_carrier(within)?.map(|(data, _)| data[..data.len().min(limit)].into()))
+    }
+
+    fn send_burst(&mut self, _: Carrier, _: &[Vec<u8>]) -> Result<(), CallError> {
+        self.stay_silent(Duration::from_secs(1))
+    }
+
+    fn await_burst(
+        &mut self,
+        carrier: Carrier,
+        within: Duration,
+        _: usize,
+    ) -> Result<DataHeard<Burst>, CallError> {
+        Ok(self.next_carrier(within)?.map(|(data, frames)| {
+            let duration = carrier.speed.time_for(data.len() + frames.concat().len());
+            Burst { frames, duration }
+        }))
     }
 
     fn stay_silent(&mut self, time: Duration) -> Result<(), CallError> {
@@ -219,7 +248,7 @@ struct Disk {
     safe: usize,
 }
 
-impl Storage for &RefCell<Disk> {
+impl PageStore for &RefCell<Disk> {
     fn begin(&mut self, page: ReceivedPage) {
         let mut disk = self.borrow_mut();
         disk.unsafe_pages += usize::from(page.confirmed);
@@ -239,7 +268,7 @@ impl Storage for &RefCell<Disk> {
     }
 }
 
-/// So many pages, of which the third needs new terms.
+/// So many pages, of which the third needs a new DCS.
 struct Pages(usize);
 
 impl PageSource for Pages {

@@ -30,17 +30,17 @@ impl Ident {
         &self.0
     }
 
-    /// Reads a frame's field, which holds the last character first.
-    pub(super) fn from_field(field: &[u8]) -> Self {
+    /// Reads a frame's FIF, which holds the last character first.
+    pub(super) fn from_fif(fif: &[u8]) -> Self {
         let character = |&byte: &u8| match byte {
             0 => ' ',
             b' '..=b'~' => byte.into(),
             _ => '?',
         };
-        Self(field.iter().take(LENGTH).rev().map(character).collect::<String>().trim().into())
+        Self(fif.iter().take(LENGTH).rev().map(character).collect::<String>().trim().into())
     }
 
-    pub(super) fn to_field(&self) -> Vec<u8> {
+    pub(super) fn to_fif(&self) -> Vec<u8> {
         self.0.bytes().rev().chain(std::iter::repeat(b' ')).take(LENGTH).collect()
     }
 }
@@ -71,14 +71,14 @@ mod tests {
     #[test]
     fn travels_backwards_and_padded() {
         let ident: Ident = "+12".parse().unwrap();
-        assert_eq!(ident.to_field(), b"21+                 ");
-        assert_eq!(Ident::from_field(&ident.to_field()), ident);
+        assert_eq!(ident.to_fif(), b"21+                 ");
+        assert_eq!(Ident::from_fif(&ident.to_fif()), ident);
     }
 
     #[test]
     fn what_a_caller_sends_stays_short_and_printable() {
-        assert_eq!(Ident::from_field(b"\0\0J2[\x1B\n\xFF1 ").as_str(), "1???[2J");
-        assert_eq!(Ident::from_field(&[b'7'; 300]).as_str().len(), 20);
+        assert_eq!(Ident::from_fif(b"\0\0J2[\x1B\n\xFF1 ").as_str(), "1???[2J");
+        assert_eq!(Ident::from_fif(&[b'7'; 300]).as_str().len(), 20);
     }
 
     #[test]

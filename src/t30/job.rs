@@ -47,7 +47,7 @@ impl Default for CallOptions {
 /// The shape of a page on the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PageFormat {
-    /// 1728, 2048 or 2432.
+    /// One of [`FAX_WIDTHS`](crate::FAX_WIDTHS).
     pub width: u32,
     /// Standard, fine or superfine.
     pub resolution: Resolution,
@@ -90,7 +90,7 @@ pub(crate) trait PageSink {
 }
 
 /// A [`PageSink`] that works while the call goes on, so that a slow disk does not lose the call.
-pub(crate) trait Storage {
+pub(crate) trait PageStore {
     fn begin(&mut self, page: ReceivedPage);
 
     /// Whether every page that was begun is safe. May wait for about a second.

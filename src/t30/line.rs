@@ -1,13 +1,16 @@
-//! All that the procedure needs of a modem.
+//! All that the procedure needs of a line: frames, a training check, page data and ECM frames.
+//!
+//! How they travel, with what flags, checksums and padding, is the line's affair.
 
 use std::time::Duration;
 
+use super::timers::TCF_TIME;
 use super::{CallError, Carrier, Speed};
 
 /// What came of waiting for a frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum FrameHeard {
-    /// A good frame, without its checksum.
+    /// A good frame, from its address to the end of its FIF.
     Frame(Vec<u8>),
     Garbled,
     Nothing,
@@ -15,14 +18,35 @@ pub(crate) enum FrameHeard {
 
 /// What came of waiting for a fast carrier.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum DataHeard {
-    Data(Vec<u8>),
-    /// Frames seem to be coming instead.
+pub(crate) enum DataHeard<T> {
+    Data(T),
+    /// Frames at 300 bit/s seem to be coming instead.
     Frames,
     Nothing,
 }
 
+/// How a training check came through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Tcf {
+    /// The longest unbroken run of zeros.
+    pub longest_zeros: Duration,
+    /// All its zeros together.
+    pub zeros: Duration,
+}
+
+/// What one carrier brought under ECM.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Burst {
+    /// Those with good checksums, without them.
+    pub frames: Vec<Vec<u8>>,
+    /// How long its data lasted.
+    pub duration: Duration,
+}
+
 /// A call that has been answered. It carries one thing at a time, in one direction.
+///
+/// Sending returns once the last bit has left. Waiting is for something that begins `within` the
+/// time, and lasts until its carrier falls or has brought `limit` bytes.
 pub(crate) trait Line {
     /// The time by the line's own clock.
     fn now(&self) -> Duration;
@@ -31,26 +55,64 @@ pub(crate) trait Line {
 
     fn can_receive(&self, speed: Speed) -> bool;
 
-    /// Sends frames at 300 bit/s on one carrier, adding flags and checksums.
+    /// Whether [`await_silence`](Self::await_silence) listens, or only lets its time pass.
+    fn can_hear_silence(&self) -> bool;
+
+    /// Sends frames at 300 bit/s, on one carrier.
     fn send_frames(&mut self, frames: &[Vec<u8>]) -> Result<(), CallError>;
 
-    /// Receives one frame, which must begin within the time.
     fn await_frame(&mut self, within: Duration) -> Result<FrameHeard, CallError>;
 
-    /// Sends bare bits, and returns once the last has left.
-    fn send_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError>;
+    fn send_tcf(&mut self, speed: Speed) -> Result<(), CallError>;
 
-    /// Receives a carrier that begins within the time, until it falls or has brought `limit` bytes.
-    fn await_data(
+    fn await_tcf(&mut self, speed: Speed, within: Duration) -> Result<DataHeard<Tcf>, CallError>;
+
+    /// Sends a coded page without ECM. It fails if the page did not leave whole.
+    fn send_page(&mut self, speed: Speed, data: &[u8]) -> Result<(), CallError>;
+
+    fn await_page(
+        &mut self,
+        speed: Speed,
+        within: Duration,
+        limit: usize,
+    ) -> Result<DataHeard<Vec<u8>>, CallError>;
+
+    /// Sends FCD and RCP frames, on one carrier.
+    fn send_burst(&mut self, carrier: Carrier, frames: &[Vec<u8>]) -> Result<(), CallError>;
+
+    fn await_burst(
         &mut self,
         carrier: Carrier,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard, CallError>;
+    ) -> Result<DataHeard<Burst>, CallError>;
 
     /// Sends nothing for a time.
     fn stay_silent(&mut self, time: Duration) -> Result<(), CallError>;
 
     /// Waits until the far end has been silent for `time`, but for no longer than `within`.
     fn await_silence(&mut self, time: Duration, within: Duration) -> Result<(), CallError>;
+}
+
+impl<T> DataHeard<T> {
+    pub(crate) fn map<U>(self, change: impl FnOnce(T) -> U) -> DataHeard<U> {
+        match self {
+            Self::Data(data) => DataHeard::Data(change(data)),
+            Self::Frames => DataHeard::Frames,
+            Self::Nothing => DataHeard::Nothing,
+        }
+    }
+}
+
+impl Tcf {
+    /// A training check as it is sent.
+    pub(crate) fn bytes(speed: Speed) -> Vec<u8> {
+        vec![0; speed.bytes_in(TCF_TIME)]
+    }
+
+    pub(crate) fn measure(bytes: &[u8], speed: Speed) -> Self {
+        let runs = || bytes.split(|&byte| byte != 0).map(<[u8]>::len);
+        let longest_zeros = speed.time_for(runs().max().unwrap_or(0));
+        Self { longest_zeros, zeros: speed.time_for(runs().sum()) }
+    }
 }

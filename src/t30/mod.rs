@@ -6,9 +6,9 @@
 mod block;
 mod capabilities;
 mod error;
+mod fcf;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
-mod hdlc;
 mod ident;
 mod job;
 mod line;
@@ -24,9 +24,11 @@ mod timers;
 pub use error::CallError;
 pub use ident::{Ident, IdentError};
 pub use job::{CallEvent, CallOptions, CallReport};
-pub(crate) use job::{Outcome, PageFormat, PageSink, PageSource, ReceivedPage, Storage};
-pub(crate) use line::{DataHeard, FrameHeard, Line};
+pub(crate) use job::{Outcome, PageFormat, PageSink, PageSource, PageStore, ReceivedPage};
+pub(crate) use line::{Burst, DataHeard, FrameHeard, Line, Tcf};
 pub(crate) use receiver::{poll, receive};
 pub(crate) use sender::send;
-pub(crate) use signal::Signal;
+use signal::Signal;
+pub(crate) use signal::frame_name;
 pub(crate) use speed::{Carrier, Family, Speed, Training};
+pub(crate) use timers::LONGEST_CALL;

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::capabilities::{Offer, Terms};
-use super::signal::{Label, Role};
-use super::timers::{GAP, LULL, T1, T4};
+use super::capabilities::{Dcs, Dis};
+use super::fcf::{Fcf, Role};
+use super::signal::PostPage;
+use super::timers::{GAP, GAP_BEFORE_EOP, LULL, T1, T4};
 use super::{
-    CallError, CallEvent, CallOptions, CallReport, Carrier, DataHeard, FrameHeard, Ident, Line,
-    Outcome, Signal, Speed,
+    CallError, CallEvent, CallOptions, CallReport, DataHeard, FrameHeard, Ident, Line, Outcome,
+    Signal, Speed,
 };
 
 /// How often a command is given before the far end is taken to be gone (T.30 5.4.2).
@@ -32,10 +33,23 @@ pub(super) enum Heard {
 }
 
 /// What came where a fast carrier was due.
-pub(super) enum Arrival {
-    Data(Vec<u8>),
+pub(super) enum Arrival<T> {
+    Data(T),
     Signal(Signal),
     Nothing,
+}
+
+impl<T> Arrival<T> {
+    pub fn and_then<U>(
+        self,
+        take: impl FnOnce(T) -> Result<U, CallError>,
+    ) -> Result<Arrival<U>, CallError> {
+        Ok(match self {
+            Self::Data(data) => Arrival::Data(take(data)?),
+            Self::Signal(signal) => Arrival::Signal(signal),
+            Self::Nothing => Arrival::Nothing,
+        })
+    }
 }
 
 /// Who had the line last, which decides how the gap before our next carrier is timed.
@@ -95,10 +109,10 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub fn note_agreed(&mut self, terms: &Terms) {
-        self.report.speed = Some(terms.speed.bit_rate);
-        self.report.coding = Some(terms.coding);
-        self.report.ecm = terms.ecm.is_some();
+    pub fn note_agreed(&mut self, dcs: &Dcs) {
+        self.report.speed = Some(dcs.speed.bit_rate);
+        self.report.coding = Some(dcs.coding);
+        self.report.ecm = dcs.ecm.is_some();
     }
 
     pub fn note_confirmed(&mut self) {
@@ -112,49 +126,31 @@ impl<'a> Session<'a> {
     }
 
     /// The frames that go before a DIS, DTC or DCS, for those of the texts that are not empty.
-    pub fn idents(texts: &[(Label, Option<&Ident>)]) -> Vec<Signal> {
-        let frame = |&(label, text): &(Label, Option<&Ident>)| {
+    pub fn idents(texts: &[(Fcf, Option<&Ident>)]) -> Vec<Signal> {
+        let frame = |&(fcf, text): &(Fcf, Option<&Ident>)| {
             text.filter(|text| !text.as_str().is_empty())
-                .map(|text| Signal::Ident(label, text.clone()))
+                .map(|text| Signal::Ident(fcf, text.clone()))
         };
         texts.iter().filter_map(frame).collect()
     }
 
     pub fn say(&mut self, signals: &[Signal]) -> Result<(), CallError> {
-        self.leave_gap()?;
+        let is_eop = signals == [Signal::PostPage(PostPage::Eop)];
+        self.leave_gap(if is_eop { GAP_BEFORE_EOP } else { GAP })?;
         self.said = signals.iter().map(|signal| signal.to_frame(self.role)).collect();
         self.line.send_frames(&self.said)
     }
 
-    /// Says our last burst again.
-    pub fn repeat(&mut self) -> Result<(), CallError> {
-        self.leave_gap()?;
-        self.line.send_frames(&self.said)
+    /// The line, once it is time to raise a fast carrier on it.
+    pub fn take_turn(&mut self) -> Result<&mut dyn Line, CallError> {
+        self.leave_gap(GAP)?;
+        Ok(self.line)
     }
 
-    /// Sends CRP, which does not count as our last burst.
-    pub fn ask_again(&mut self) -> Result<(), CallError> {
-        self.leave_gap()?;
-        self.line.send_frames(&[Signal::Crp.to_frame(self.role)])
-    }
-
-    pub fn send_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError> {
-        self.leave_gap()?;
-        self.line.send_data(carrier, data)
-    }
-
-    /// Sends data that the receiver checks for itself, so that a break in it needs no report.
-    pub fn send_checked_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError> {
-        match self.send_data(carrier, data) {
-            Err(CallError::Underrun) => Ok(()),
-            other => other,
-        }
-    }
-
-    fn leave_gap(&mut self) -> Result<(), CallError> {
+    fn leave_gap(&mut self, gap: Duration) -> Result<(), CallError> {
         match std::mem::replace(&mut self.turn, Turn::Ours) {
-            Turn::Ours => self.line.stay_silent(GAP),
-            Turn::Theirs => self.line.await_silence(GAP, LONGEST_WAIT_TO_SPEAK),
+            Turn::Ours => self.line.stay_silent(gap),
+            Turn::Theirs => self.line.await_silence(gap, LONGEST_WAIT_TO_SPEAK),
             Turn::Unclear => self.line.await_silence(LULL, LONGEST_WAIT_TO_SPEAK),
         }
     }
@@ -165,7 +161,7 @@ impl<'a> Session<'a> {
         let mut heard = Heard::Nothing;
         for _ in 0..LONGEST_BURST {
             let frame = match self.line.await_frame(within)? {
-                FrameHeard::Frame(frame) if self.ends_our_echo(&frame) => {
+                FrameHeard::Frame(frame) if self.said.last() == Some(&frame) => {
                     return Ok(Heard::Nothing);
                 }
                 FrameHeard::Frame(frame) => frame,
@@ -176,9 +172,9 @@ impl<'a> Session<'a> {
                 FrameHeard::Nothing => break,
             };
             match Signal::parse(&frame).filter(|_| !self.said.contains(&frame)) {
-                Some(Signal::Ident(Label::Subaddress, text)) => self.report.subaddress = Some(text),
-                Some(Signal::Ident(Label::Password, text)) => self.report.password = Some(text),
-                Some(Signal::Ident(Label::PollAddress | Label::PollPassword, _)) | None => {}
+                Some(Signal::Ident(Fcf::Sub, text)) => self.report.subaddress = Some(text),
+                Some(Signal::Ident(Fcf::Sid, text)) => self.report.password = Some(text),
+                Some(Signal::Ident(Fcf::Sep | Fcf::Pwd, _)) | None => {}
                 Some(Signal::Ident(_, text)) => self.report.remote_ident = text,
                 Some(signal) => {
                     self.turn = Turn::Theirs;
@@ -188,10 +184,6 @@ impl<'a> Session<'a> {
             within = FRAME_TIME;
         }
         Ok(heard)
-    }
-
-    fn ends_our_echo(&self, frame: &Vec<u8>) -> bool {
-        self.said.last() == Some(frame) || *frame == Signal::Crp.to_frame(self.role)
     }
 
     /// Listens until a burst is heard or the deadline passes.
@@ -223,11 +215,11 @@ impl<'a> Session<'a> {
     }
 
     /// Waits for the far end to say what it can do (phase B).
-    pub fn await_offer(&mut self) -> Result<Offer, CallError> {
+    pub fn await_dis(&mut self) -> Result<Dis, CallError> {
         match self.await_signal(T1, |signal| matches!(signal, Signal::Dis(_) | Signal::Dtc(_)))? {
-            Some(Signal::Dis(field) | Signal::Dtc(field)) => {
+            Some(Signal::Dis(fif) | Signal::Dtc(fif)) => {
                 self.note_connected();
-                Ok(Offer(field))
+                Ok(Dis(fif))
             }
             _ if self.connected => Err(CallError::NoResponse("EOM")),
             _ => Err(CallError::NotAFax),
@@ -264,16 +256,15 @@ impl<'a> Session<'a> {
     }
 
     /// Waits for a fast carrier, or for the signal that comes instead if ours was missed.
-    pub fn await_data(
+    pub fn await_data<T>(
         &mut self,
-        carrier: Carrier,
         within: Duration,
-        limit: usize,
-    ) -> Result<Arrival, CallError> {
+        listen: impl Fn(&mut dyn Line, Duration) -> Result<DataHeard<T>, CallError>,
+    ) -> Result<Arrival<T>, CallError> {
         let deadline = self.now() + within;
         self.turn = Turn::Unclear;
         while let Some(left) = deadline.checked_sub(self.now()).filter(|left| !left.is_zero()) {
-            match self.line.await_data(carrier, left, limit)? {
+            match listen(self.line, left)? {
                 DataHeard::Data(data) => {
                     self.turn = Turn::Theirs;
                     return Ok(Arrival::Data(data));

@@ -66,11 +66,15 @@ impl Speed {
         self.code
     }
 
-    pub(super) fn with(self, training: Training) -> Carrier {
+    pub(crate) fn with(self, training: Training) -> Carrier {
         Carrier { speed: self, training }
     }
 
-    pub(super) fn bytes_in(self, time: Duration) -> usize {
+    pub(crate) fn time_for(self, bytes: usize) -> Duration {
+        Duration::from_micros(bytes as u64 * 8_000_000 / u64::from(self.bit_rate))
+    }
+
+    pub(crate) fn bytes_in(self, time: Duration) -> usize {
         (time.as_millis() * u128::from(self.bit_rate) / 8000) as usize
     }
 }

@@ -14,6 +14,8 @@ pub enum FlowControl {
     Hardware,
     /// It cannot, so the host writes no faster than the line sends.
     None,
+    /// In the way that works best on a modem of its type, if it agrees to that.
+    Auto,
 }
 
 /// What is about to cross the port, which decides whether XON and XOFF are commands or data.
@@ -23,6 +25,18 @@ pub enum Traffic {
     Transparent,
     /// A page on its way to the modem, which may ask for a pause.
     Paced,
+}
+
+/// What has become of a port that other programs were free to take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Claim {
+    /// It is ours, and nobody else has had it.
+    Kept,
+    /// It is ours again, and the modem may be in any state.
+    Returned,
+    /// Another program has it.
+    Lent,
 }
 
 /// A connection to a modem. The clock belongs to it, so that a simulated one runs on virtual time.
@@ -47,4 +61,20 @@ pub trait Port: Send {
 
     /// Drops DTR for a moment, which makes most modems hang up and take commands again.
     fn pulse_dtr(&mut self) -> io::Result<()>;
+
+    /// Changes the kind of flow control. Returns false if the port lacks what that takes.
+    fn set_flow_control(&mut self, _: FlowControl) -> io::Result<bool> {
+        Ok(true)
+    }
+
+    /// Gives up the port's locks, and waits at most `within` for the modem to speak or for another
+    /// program to be done with it. It reads nothing. Returns whether either may have happened.
+    fn stand_by(&mut self, _within: Duration) -> io::Result<bool> {
+        Ok(true)
+    }
+
+    /// Takes the locks again after [`stand_by`](Self::stand_by), if they are free.
+    fn claim(&mut self) -> io::Result<Claim> {
+        Ok(Claim::Kept)
+    }
 }

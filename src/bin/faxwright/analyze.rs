@@ -146,7 +146,7 @@ fn size_of(page: &Page) -> String {
 }
 
 fn show_heading(InputPage { page, origin, .. }: &InputPage) -> Result<(), Failure> {
-    if ![1728, 2048, 2432].contains(&page.width()) {
+    if !faxwright::FAX_WIDTHS.contains(&page.width()) {
         terminal::warn(format_args!(
             "{origin} is not of a fax's width; add --resolution fine to see it as it would be sent"
         ));

@@ -54,8 +54,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
     if args.json {
         let outputs = outputs_json(&written.paths);
-        let more = json!({ "status": "simulated", "pages": sent.pages, "outputs": outputs });
-        return terminal::say_json(&call_json(&sent.report, None, more));
+        let more = json!({ "status": "simulated", "outputs": outputs });
+        return terminal::say_json(&call_json(sent.facts(), more));
     }
     let mut lines = vec!["No telephone call was made: this was a simulation.".to_string()];
     lines.extend(report_lines(&sent));

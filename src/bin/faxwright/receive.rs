@@ -4,10 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
-use faxwright::station::call::{
-    self, Calls, FaxError, Ident, ReceiveEvent, ReceiveOptions, ReceivedFax,
-};
-use jiff::Timestamp;
+use faxwright::station::call::{self, Calls, FaxError, ReceiveEvent, ReceiveOptions, ReceivedFax};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -22,6 +19,7 @@ use crate::{interrupt, terminal};
 #[command(mut_group("mailbox", |flags| flags.requires("poll")))]
 #[command(after_help = "\
 Prints the path of each fax that it stores. One that broke off is named *.incomplete.tif.
+Between calls the modem is free for `faxwright send`, and for any program that takes its lock.
 
 Examples:
   faxwright receive --modem /dev/ttyACM0 --dir inbox --pdf
@@ -39,10 +37,10 @@ pub struct Args {
     #[arg(long, value_name = "NUMBER")]
     poll: Option<String>,
 
-    /// Answer on this ring; most exchanges send the caller's number before the second
-    #[arg(long, value_name = "N", env = "FAXWRIGHT_RINGS", default_value_t = 1)]
+    /// Answer on this ring; by default, once the caller ID has come or on the second
+    #[arg(long, value_name = "N", env = "FAXWRIGHT_RINGS")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=20))]
-    rings: u32,
+    rings: Option<u32>,
 
     /// Put a PDF beside each TIFF file
     #[arg(long, env = "FAXWRIGHT_PDF", value_parser = BoolishValueParser::new())]
@@ -87,7 +85,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     };
     options.call = args.call.options(args.ident.ident())?;
     args.mailbox.add_to(&mut options.call);
-    (options.rings, options.pdf, options.exec) = (args.rings, args.pdf, args.exec);
+    (options.rings, options.awaits_caller_id) = (args.rings.unwrap_or(1), args.rings.is_none());
+    (options.pdf, options.exec) = (args.pdf, args.exec);
     let printer = args.printer.printer().filter(|_| !args.no_print);
     options.printer = printer.map(|name| (name.clone(), args.printer.options()));
 
@@ -140,17 +139,5 @@ fn report(fax: &ReceivedFax, json: bool) -> Result<(), Failure> {
     if !json {
         return fax.file.iter().try_for_each(|file| terminal::say(file.display()));
     }
-    let more = json!({
-        "status": fax.status().to_string(),
-        "file": fax.file.as_ref().map(|path| path.to_string_lossy()),
-        "pdf": fax.pdf.as_ref().map(|path| path.to_string_lossy()),
-        "time": format!("{:.0}", Timestamp::try_from(fax.time).unwrap_or_default()),
-        "modem": fax.modem.to_string_lossy(),
-        "caller_number": fax.caller_number,
-        "caller_name": fax.caller_name,
-        "subaddress": fax.report.subaddress.as_ref().map(Ident::as_str),
-        "pages": fax.pages,
-        "damaged_rows": fax.damaged_rows,
-    });
-    terminal::say_json(&call_json(&fax.report, fax.result.as_ref().err(), more))
+    terminal::say_json(&call_json(fax.facts(), json!({})))
 }

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use faxwright::Resolution;
-use faxwright::station::call::{CallEvent, CallReport, FaxError, SendEvent, Transmission};
-use serde_json::{Value, json};
+use faxwright::station::call::{CallEvent, Fact, Facts, SendEvent, Transmission};
+use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
 use crate::terminal;
@@ -58,22 +58,20 @@ pub fn check_json(json: bool, output: &Path) -> Result<(), Failure> {
 }
 
 /// The JSON of any call, with the fields of `more`.
-pub fn call_json(report: &CallReport, error: Option<&FaxError>, more: Value) -> Value {
-    let mut document = json!({
-        "remote_ident": Some(report.remote_ident.as_str()).filter(|ident| !ident.is_empty()),
-        "pages_confirmed": report.pages_confirmed,
-        "speed": report.speed,
-        "coding": report.coding.map(|coding| coding.to_string().to_lowercase()),
-        "ecm": report.ecm,
-        "pages_resent": report.pages_resent,
-        "frames_resent": report.frames_resent,
-        "seconds": seconds(report.duration.as_secs_f64()),
-        "error": error.map(ToString::to_string),
-    });
-    if let (Some(fields), Value::Object(more)) = (document.as_object_mut(), more) {
+pub fn call_json(facts: Facts, more: Value) -> Value {
+    let value = |fact| match fact {
+        Fact::Unknown => Value::Null,
+        Fact::Count(count) => count.into(),
+        Fact::Seconds(seconds) => seconds.into(),
+        Fact::Flag(flag) => flag.into(),
+        text => text.to_string().into(),
+    };
+    let mut fields: Map<_, _> =
+        facts.into_iter().map(|(name, fact)| (name.into(), value(fact))).collect();
+    if let Value::Object(more) = more {
         fields.extend(more);
     }
-    document
+    fields.into()
 }
 
 /// The transmission report as lines of text.

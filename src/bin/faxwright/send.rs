@@ -108,6 +108,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 fn send(fax: &mut Fax, number: &DialString, options: &SendOptions, stop: &Stop) -> Transmission {
     let (pages, wait) = (fax.pages(), options.retry_wait.as_secs());
     call::send(fax, number, options, stop, &mut |event| match event {
+        SendEvent::Waiting { .. } => terminal::note("waiting for a call that is coming in"),
         SendEvent::Dialling { .. } => terminal::note(format_args!("dialling {number}")),
         SendEvent::Retrying { error, .. } => {
             terminal::warn(format_args!("{error}; trying again in {wait} s"))
@@ -121,11 +122,10 @@ fn report(sent: &Transmission, number: &str, copy: &SafetyCopy, json: bool) -> R
         let more = json!({
             "status": if sent.result.is_ok() { "sent" } else { "failed" },
             "number": number,
-            "pages": sent.pages,
             "calls": sent.calls,
             "saved": copy.0.as_ref().map(|path| path.to_string_lossy()),
         });
-        return terminal::say_json(&call_json(&sent.report, sent.result.as_ref().err(), more));
+        return terminal::say_json(&call_json(sent.facts(), more));
     }
     if sent.calls > 0 {
         let verdict = if sent.result.is_ok() { "Sent to" } else { "Not sent to" };

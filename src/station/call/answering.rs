@@ -1,32 +1,17 @@
-//! The life of one modem at the inbox: opened, waiting, on a call, lost and opened again.
+//! What one line does for the inbox.
 
-use std::path::PathBuf;
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
-use std::time::Duration;
-
-use faxwright_drivers::modem::class1::{CallerId, Modem, ModemError};
 
 use super::inbox::{Delivery, Inbox};
-use super::{
-    Calls, FaxError, ModemOptions, ModemReport, ReceiveEvent, ReceiveOptions, ReceivedFax, line,
-};
+use super::receive_event::News;
+use super::{Calls, ModemOptions, ReceiveEvent, ReceiveOptions, ReceivedFax};
+use crate::line::call::Call;
+use crate::line::class1::{self, Class1Endpoint, Pickup};
+use crate::line::{Caller, Endpoint, LineError, Owner};
 use crate::station::Stop;
-
-/// How often a lost modem is looked for.
-const REOPEN_EVERY: Duration = Duration::from_secs(2);
-/// How often an idle modem is set up afresh. One that has lost power has lost its settings too.
-const CHECK_EVERY: Duration = Duration::from_secs(300);
-
-/// How soon that is done after a call, which is when modems go deaf.
-const CHECK_AFTER_CALL: Duration = Duration::from_secs(20);
-
-/// What the threads of an inbox report.
-pub(super) enum News {
-    Event(ReceiveEvent),
-    /// The modem at this port cannot be used.
-    Failed(PathBuf, FaxError),
-}
+use crate::t30::Outcome;
 
 pub(super) struct Answerer<'a> {
     pub modem: &'a ModemOptions,
@@ -36,72 +21,85 @@ pub(super) struct Answerer<'a> {
     /// Shared by all modems, so that a single call is taken by only one of them.
     pub has_had_call: &'a AtomicBool,
     pub news: Sender<News>,
+    pub deliver: &'a dyn Fn(ReceivedFax),
+}
+
+impl Owner for Answerer<'_> {
+    fn open(&mut self) -> Result<Box<dyn Endpoint>, LineError> {
+        let port = self.modem.port.clone();
+        let endpoint = match self.options.calls {
+            Calls::Poll(_) => {
+                class1::borrow(std::slice::from_ref(self.modem), self.closing, || {})?
+            }
+            _ => {
+                Class1Endpoint::new(self.modem.open_to_answer(self.closing)?, &port, self.pickup())
+            }
+        };
+        self.tell(News::Event(ReceiveEvent::Ready { port, modem: endpoint.report() }));
+        Ok(Box::new(endpoint))
+    }
+
+    fn note_failure(&mut self, error: LineError) {
+        self.tell(News::Failed(self.modem.port.clone(), error.into()));
+    }
+
+    fn has_call_to_make(&self) -> bool {
+        matches!(self.options.calls, Calls::Poll(_)) && !self.has_had_call.load(Ordering::SeqCst)
+    }
+
+    fn dial(&mut self, endpoint: &mut dyn Endpoint) -> ControlFlow<()> {
+        match &self.options.calls {
+            Calls::Poll(number) if self.takes_the_one_call() => {
+                let name = format!("call to {number}");
+                self.store(endpoint, name, Caller::default(), |call, to| call.poll(number, to));
+                ControlFlow::Break(())
+            }
+            _ => ControlFlow::Continue(()),
+        }
+    }
+
+    fn answer(&mut self, endpoint: &mut dyn Endpoint, caller: Caller) -> ControlFlow<()> {
+        let next = match self.options.calls {
+            Calls::All => ControlFlow::Continue(()),
+            Calls::One if self.takes_the_one_call() => ControlFlow::Break(()),
+            _ => return ControlFlow::Continue(()),
+        };
+        let name = format!("call on {}", self.modem.port.display());
+        self.store(endpoint, name, caller, |call, to| call.answer(to));
+        next
+    }
 }
 
 impl Answerer<'_> {
-    /// Returns when the inbox is closing, or should be.
-    pub(super) fn run(&self, deliver: &dyn Fn(ReceivedFax)) {
+    fn pickup(&self) -> Pickup {
+        match self.options.rings {
+            ..=1 if self.options.awaits_caller_id => Pickup::AfterCallerId,
+            ring => Pickup::OnRing(ring),
+        }
+    }
+
+    /// False if another modem has it, and closes the inbox after it.
+    fn takes_the_one_call(&self) -> bool {
+        !self.has_had_call.swap(true, Ordering::SeqCst)
+    }
+
+    /// Stores what a call brings. An error calls it by its `name`.
+    fn store(
+        &self,
+        endpoint: &mut dyn Endpoint,
+        name: String,
+        caller: Caller,
+        run: impl FnOnce(Call<'_>, &mut Delivery<'_>) -> Outcome,
+    ) {
         let port = &self.modem.port;
-        let mut last_complaint = String::new();
-        loop {
-            let served = self.modem.open(self.closing).and_then(|mut modem| {
-                last_complaint.clear();
-                let ready =
-                    ReceiveEvent::Ready { port: port.clone(), modem: ModemReport::of(&modem) };
-                self.tell(News::Event(ready));
-                self.serve(&mut modem, deliver).map_err(|cause| FaxError::modem(port, cause))
-            });
-            let Err(error) = served else { return };
-            if error.to_string() != last_complaint && !self.closing.is_requested() {
-                last_complaint = error.to_string();
-                self.tell(News::Failed(port.clone(), error));
-            }
-            if self.closing.wait(REOPEN_EVERY) {
-                return;
-            }
-        }
-    }
-
-    fn serve(&self, modem: &mut Modem, deliver: &dyn Fn(ReceivedFax)) -> Result<(), ModemError> {
-        let mut until_check = CHECK_EVERY;
-        while !self.closing.is_requested() {
-            let caller = match self.options.calls {
-                Calls::Poll(_) => Some(CallerId::default()),
-                _ => modem.await_call(self.options.rings, until_check)?,
-            };
-            until_check = if caller.is_some() { CHECK_AFTER_CALL } else { CHECK_EVERY };
-            match (caller, &self.options.calls) {
-                (None, _) => modem.reset()?,
-                (Some(caller), Calls::All) => deliver(self.take_call(modem, caller)),
-                (Some(caller), _) if !self.has_had_call.swap(true, Ordering::SeqCst) => {
-                    deliver(self.take_call(modem, caller));
-                    break;
-                }
-                // Another modem has the one call, and closes the inbox after it.
-                (Some(_), _) => _ = self.closing.wait(CHECK_EVERY),
-            }
-        }
-        Ok(())
-    }
-
-    fn take_call(&self, modem: &mut Modem, caller: CallerId) -> ReceivedFax {
-        let (port, settings) = (&self.modem.port, &self.options.call);
         let mut fax = ReceivedFax::starting_now(port);
         (fax.caller_number, fax.caller_name) = (caller.number, caller.name);
         let mut delivery = Delivery::new(self.inbox, fax);
         let on_event =
             &mut |event| self.tell(News::Event(ReceiveEvent::Call { port: port.clone(), event }));
-        let (call, outcome) = match &self.options.calls {
-            Calls::Poll(number) => (
-                format!("call to {number}"),
-                line::poll(modem, number, settings, &mut delivery, on_event),
-            ),
-            _ => (
-                format!("call on {}", port.display()),
-                line::answer(modem, settings, &mut delivery, on_event),
-            ),
-        };
-        delivery.finish(call, outcome)
+        let call = Call { endpoint, options: &self.options.call, cancel: self.closing, on_event };
+        let outcome = run(call, &mut delivery);
+        (self.deliver)(delivery.finish(name, outcome));
     }
 
     fn tell(&self, news: News) {

@@ -3,11 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use faxwright_drivers::modem::class1::ModemError;
-use faxwright_drivers::modem::link::OpenError;
-
 use crate::compose::ComposeError;
 use crate::format::describe;
+use crate::line::LineError;
 use crate::station::documents::{ReadError, WriteError};
 use crate::t30::CallError;
 
@@ -25,6 +23,9 @@ pub enum FaxError {
         hint: Option<String>,
         /// Whether another program has the port.
         in_use: bool,
+        /// What the port or the modem said.
+        #[source]
+        cause: Box<dyn std::error::Error + Send + Sync>,
     },
     /// No modem was named.
     #[error("no modem is named")]
@@ -36,6 +37,7 @@ pub enum FaxError {
         /// Which call: `call to 5550100`.
         call: String,
         /// What went wrong.
+        #[source]
         cause: CallError,
     },
     /// There is nothing to send.
@@ -57,6 +59,7 @@ pub enum FaxError {
         /// The file or folder.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
     /// A stop was requested outside a call.
@@ -69,17 +72,18 @@ impl FaxError {
         Self::Storage { path: path.into(), cause }
     }
 
-    pub(super) fn modem(port: &Path, cause: ModemError) -> Self {
-        if matches!(cause, ModemError::Stopped) {
-            return Self::Stopped;
+    /// A name for the cause, such as `busy`, that no later version changes.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Modem { in_use: true, .. } => "modem_in_use",
+            Self::Modem { .. } => "modem_unavailable",
+            Self::NoModem => "no_modem",
+            Self::Call { cause, .. } => cause.code(),
+            Self::NoPages => "no_pages",
+            Self::Compose(_) | Self::Read(_) => "bad_document",
+            Self::Write(_) | Self::Storage { .. } => "cannot_write",
+            Self::Stopped => "stopped",
         }
-        let message = format!("{}: {cause}", port.display());
-        Self::Modem { message, hint: cause.hint(), in_use: false }
-    }
-
-    pub(super) fn port(cause: OpenError) -> Self {
-        let in_use = matches!(cause, OpenError::InUse { .. });
-        Self::Modem { message: cause.to_string(), hint: cause.hint(), in_use }
     }
 
     /// Whether the same job may well succeed later: the line was busy, say, or the call dropped.
@@ -103,6 +107,18 @@ impl FaxError {
             Self::Read(error) => error.hint(),
             Self::Write(error) => error.hint(),
             _ => None,
+        }
+    }
+}
+
+impl From<LineError> for FaxError {
+    fn from(error: LineError) -> Self {
+        let (message, hint, in_use) = (error.to_string(), error.hint(), error.is_in_use());
+        match error {
+            LineError::NoModem => Self::NoModem,
+            LineError::Stopped => Self::Stopped,
+            LineError::Trace { path, cause } => Self::Storage { path, cause },
+            cause => Self::Modem { message, hint, in_use, cause: cause.into() },
         }
     }
 }

@@ -1,36 +1,25 @@
 //! The pages of a fax that is to be sent.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use tempfile::SpooledTempFile;
-
+use super::durable::sync_folder;
 use super::{FaxError, inbox};
-use crate::codec::{self, Coding, DecodeOptions, EncodeOptions};
+use crate::codec::Coding;
 use crate::compose::{self, ComposeOptions, Cover, Header};
 use crate::page::Raster;
 use crate::station::documents::{PageWriter, WriteOptions};
+use crate::station::spool::Spool;
 use crate::t30::{PageFormat, PageSource};
 use crate::{Page, Resolution};
-
-/// Coded pages beyond this many bytes wait in a nameless temporary file.
-const KEPT_IN_MEMORY: usize = 4 << 20;
 
 /// Pages that are ready to be sent. They are kept coded, so a long fax takes little memory.
 #[derive(Debug)]
 pub struct Fax {
-    coded: SpooledTempFile,
-    pages: Vec<Entry>,
+    spool: Spool,
     header: Option<Header>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    format: PageFormat,
-    height: u32,
-    offset: u64,
-    length: usize,
 }
 
 impl Default for Fax {
@@ -42,29 +31,24 @@ impl Default for Fax {
 impl Fax {
     /// A fax with no pages and no header line.
     pub fn new() -> Self {
-        Self { coded: SpooledTempFile::new(KEPT_IN_MEMORY), pages: Vec::new(), header: None }
+        Self { spool: Spool::new(), header: None }
     }
 
     /// Adds a page at the end. A fax page stays as it is, and any other is fitted to one.
     pub fn add(&mut self, page: Page) -> Result<(), FaxError> {
         let page = compose::prepare(Raster::Bilevel(page), &ComposeOptions::default())?;
-        let bytes = codec::encode(&page, &EncodeOptions::new(Coding::Mmr));
-        let offset = self.coded.seek(SeekFrom::End(0)).map_err(temporary_file)?;
-        self.coded.write_all(&bytes).map_err(temporary_file)?;
-        let format = PageFormat { width: page.width(), resolution: page.resolution() };
-        self.pages.push(Entry { format, height: page.height(), offset, length: bytes.len() });
-        Ok(())
+        self.spool.push(&page).map_err(temporary_file)
     }
 
     /// Puts a cover page in front of the pages so far, which it counts.
     pub fn add_cover(&mut self, cover: &Cover, sender: &Header) -> Result<(), FaxError> {
-        let following = self.pages.len();
+        let following = self.pages();
         // Sharing the first page's resolution saves a new handshake after the cover.
-        let resolution = self.pages.first().map_or(Resolution::FINE, |page| page.format.resolution);
+        let resolution = if following > 0 { self.spool.format(0).1 } else { Resolution::FINE };
         for page in cover.pages(sender, following, resolution)? {
             self.add(page)?;
         }
-        self.pages.rotate_left(following);
+        self.spool.bring_to_front(following);
         Ok(())
     }
 
@@ -75,36 +59,31 @@ impl Fax {
 
     /// How many pages there are.
     pub fn pages(&self) -> usize {
-        self.pages.len()
+        self.spool.count()
     }
 
     /// Saves the pages, without header lines, as a new TIFF file in `folder`, named by the time.
+    /// The file is on the disk when this returns.
     pub fn save_in(&mut self, folder: &Path) -> Result<PathBuf, FaxError> {
         let stem = format!("unsent-{}-", inbox::stem(SystemTime::now()));
         let reserved = tempfile::Builder::new().prefix(&stem).suffix(".tif").tempfile_in(folder);
         let path = reserved.map_err(|cause| FaxError::storage(folder, cause))?.into_temp_path();
         let options = WriteOptions { coding: Some(Coding::Mmr), ..WriteOptions::default() };
         let mut writer = PageWriter::create(&path, &options, &[])?;
-        for index in 0..self.pages() {
-            writer.write(&self.page(index).map_err(temporary_file)?)?;
+        for page in self.spool.pages() {
+            writer.write(&page.map_err(temporary_file)?)?;
         }
         writer.finish()?;
+        let synced = File::open(&path).and_then(|file| file.sync_all());
+        synced
+            .and_then(|()| sync_folder(path.parent().unwrap_or(folder)))
+            .map_err(|cause| FaxError::storage(&path, cause))?;
         path.keep().map_err(|error| FaxError::storage(folder, error.error))
     }
 
     /// What is left to send once `sent` pages have been confirmed.
-    pub(super) fn after(&mut self, sent: usize) -> Remainder<'_> {
+    pub(super) fn after(&self, sent: usize) -> Remainder<'_> {
         Remainder { fax: self, sent }
-    }
-
-    fn page(&mut self, index: usize) -> io::Result<Page> {
-        let Entry { format, height, offset, length } = self.pages[index];
-        let mut bytes = vec![0; length];
-        self.coded.seek(SeekFrom::Start(offset))?;
-        self.coded.read_exact(&mut bytes)?;
-        let mut options = DecodeOptions::new(Coding::Mmr, format.width);
-        (options.height, options.resolution) = (Some(height), format.resolution);
-        Ok(codec::decode(&bytes, &options).map_err(io::Error::other)?.page)
     }
 
     fn with_header(&self, page: &Page, index: usize) -> io::Result<Page> {
@@ -120,7 +99,7 @@ fn temporary_file(cause: io::Error) -> FaxError {
 
 /// The pages of one call. Their header lines keep the numbers that they have in the whole fax.
 pub(super) struct Remainder<'a> {
-    fax: &'a mut Fax,
+    fax: &'a Fax,
     sent: usize,
 }
 
@@ -130,12 +109,13 @@ impl PageSource for Remainder<'_> {
     }
 
     fn format(&self, index: usize) -> PageFormat {
-        self.fax.pages[self.sent + index].format
+        let (width, resolution) = self.fax.spool.format(self.sent + index);
+        PageFormat { width, resolution }
     }
 
     fn page(&mut self, index: usize, to: PageFormat, max_height: Option<u32>) -> io::Result<Page> {
         let index = self.sent + index;
-        let body = compose::conform(&self.fax.page(index)?, to.width, to.resolution)
+        let body = compose::conform(&self.fax.spool.page(index)?, to.width, to.resolution)
             .map_err(io::Error::other)?;
         let page = self.fax.with_header(&body, index)?;
         let excess = max_height.map_or(0, |limit| page.height().saturating_sub(limit));

@@ -10,10 +10,9 @@ use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use jiff::Timestamp;
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::ReceivedFax;
+use super::{Fact, ReceivedFax};
 use crate::station::Stop;
 
 /// After this the command is killed, so that hung ones do not pile up over the weeks.
@@ -60,31 +59,11 @@ impl Hook {
 }
 
 /// Every variable is always set, and is empty where the fact is not known.
-fn variables(fax: &ReceivedFax) -> [(&'static str, OsString); 17] {
-    fn text(fact: Option<impl ToString>) -> OsString {
-        fact.map(|fact| fact.to_string()).unwrap_or_default().into()
-    }
-    let report = &fax.report;
-    let time = Timestamp::try_from(fax.time).unwrap_or_default();
-    [
-        ("FAX_STATUS", text(Some(fax.status()))),
-        ("FAX_FILE", fax.file.clone().unwrap_or_default().into()),
-        ("FAX_PDF", fax.pdf.clone().unwrap_or_default().into()),
-        ("FAX_TIME", format!("{time:.0}").into()),
-        ("FAX_MODEM", fax.modem.clone().into()),
-        ("FAX_CALLER_NUMBER", text(fax.caller_number.as_ref())),
-        ("FAX_CALLER_NAME", text(fax.caller_name.as_ref())),
-        ("FAX_REMOTE_IDENT", text(Some(&report.remote_ident))),
-        ("FAX_SUBADDRESS", text(report.subaddress.as_ref())),
-        ("FAX_PASSWORD", text(report.password.as_ref())),
-        ("FAX_PAGES", text(Some(fax.pages))),
-        ("FAX_PAGES_CONFIRMED", text(Some(report.pages_confirmed))),
-        ("FAX_DAMAGED_ROWS", text(Some(fax.damaged_rows))),
-        ("FAX_SPEED", text(report.speed)),
-        ("FAX_CODING", text(report.coding).to_ascii_lowercase()),
-        ("FAX_SECONDS", format!("{:.1}", report.duration.as_secs_f64()).into()),
-        ("FAX_ERROR", text(fax.result.as_ref().err())),
-    ]
+fn variables(fax: &ReceivedFax) -> impl Iterator<Item = (String, OsString)> {
+    // The password is no fact, since facts are logged and stored.
+    let password = ("password", Fact::text(fax.report.password.as_ref()));
+    let all = fax.facts().into_iter().chain([password]);
+    all.map(|(name, fact)| (format!("FAX_{}", name.to_ascii_uppercase()), fact.into_os_string()))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 //! whole. So whatever ends the process, the names tell the truth and no repair is needed afterwards.
 
 use std::collections::VecDeque;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -15,7 +15,8 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use tempfile::{NamedTempFile, TempPath};
 
-use super::{FaxError, ReceivedFax};
+use super::durable::sync_folder;
+use super::{Fact, FaxError, ReceivedFax};
 use crate::format::tiff::Appender;
 use crate::format::{Reception, describe};
 use crate::t30::{Outcome, PageSink, ReceivedPage};
@@ -24,6 +25,9 @@ const COMPLETE: &str = "tif";
 const INCOMPLETE: &str = "incomplete.tif";
 /// A name is taken if a file has it with any of these, since users delete the TIFF and keep the PDF.
 const OTHER_ENDINGS: [&str; 3] = [COMPLETE, "pdf", "incomplete.pdf"];
+
+/// The facts that have no TIFF tag of their own, and are noted on each page.
+const NOTED_FACTS: [&str; 4] = ["caller_number", "caller_name", "speed", "coding"];
 
 /// Far more than the faxes that other modems take in while one waits for its first page.
 const NAMES_REMEMBERED: usize = 10_000;
@@ -85,17 +89,6 @@ fn new_hidden_file(folder: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().prefix(".incoming-").permissions(permissions).tempfile_in(folder)
 }
 
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        // Network shares and write-only folders cannot be asked to.
-        Err(error) if matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied) => {
-            Ok(())
-        }
-        outcome => outcome,
-    }
-}
-
 /// A fax on its way in.
 pub(super) struct Delivery<'a> {
     inbox: &'a Inbox,
@@ -133,7 +126,12 @@ impl<'a> Delivery<'a> {
     }
 
     fn append(&mut self, received: &ReceivedPage) -> io::Result<()> {
-        let (page, damage, tags) = (&received.page, &received.damage, self.tags(received));
+        let report = &mut self.fax.report;
+        (report.speed, report.coding) = (Some(received.speed), Some(received.coding));
+        report.remote_ident.clone_from(&received.remote_ident);
+        report.subaddress.clone_from(&received.subaddress);
+        let (page, damage, tags) =
+            (&received.page, &received.damage, self.tags(received.confirmed));
         if let Some(file) = &mut self.file {
             file.append(page, damage, &tags)?;
             return self.restore();
@@ -160,19 +158,18 @@ impl<'a> Delivery<'a> {
         sync_folder(&self.inbox.folder)
     }
 
-    fn tags(&self, received: &ReceivedPage) -> Reception {
-        let time = Timestamp::try_from(self.fax.time).unwrap_or_default();
-        let facts = [
-            ("caller_number", self.fax.caller_number.clone()),
-            ("caller_name", self.fax.caller_name.clone()),
-            ("speed", Some(received.speed.to_string())),
-            ("coding", Some(received.coding.to_string().to_lowercase())),
-            ("confirmed", Some(received.confirmed.to_string())),
-        ];
-        let lines = facts.into_iter().filter_map(|(name, fact)| Some(format!("{name}={}", fact?)));
+    fn tags(&self, is_confirmed: bool) -> Reception {
+        let (time, facts) =
+            (Timestamp::try_from(self.fax.time).unwrap_or_default(), self.fax.facts());
+        let known = |name: &str| {
+            let found = facts.iter().find(|(own, fact)| *own == name && *fact != Fact::Unknown);
+            found.map(|(_, fact)| fact.to_string())
+        };
+        let lines = NOTED_FACTS.iter().filter_map(|name| Some(format!("{name}={}", known(name)?)));
+        let lines = lines.chain([format!("confirmed={is_confirmed}")]);
         Reception {
-            ident: Some(received.remote_ident.to_string()).filter(|ident| !ident.is_empty()),
-            subaddress: received.subaddress.as_ref().map(ToString::to_string),
+            ident: known("remote_ident"),
+            subaddress: known("subaddress"),
             time: Some(
                 TimeZone::system().to_datetime(time).strftime("%Y:%m:%d %H:%M:%S").to_string(),
             ),

@@ -1,14 +1,18 @@
 //! A whole call between two built-in modems.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
 
 use faxwright_drivers::modem::class1::{Modem, Settings, Trace};
 use faxwright_drivers::modem::link::{SoftwarePort, software_pair};
 
-use super::{CallError, CallOptions, Fax, FaxError, SendEvent, Transmission, line, trace};
+use super::attempt::{Progress, attempt};
+use super::{CallError, CallOptions, Fax, FaxError, SendEvent, Transmission};
+use crate::line::call::Call;
+use crate::line::class1::{Class1Endpoint, Pickup, trace};
+use crate::line::{Endpoint, LineError};
 use crate::station::Stop;
 use crate::station::documents::{PageWriter, WriteError};
 use crate::t30::{PageSink, ReceivedPage};
@@ -50,8 +54,13 @@ pub fn loopback(
     // Each end drops its modem when it is done, which frees the other to run the clock alone.
     let (sent, received) = thread::scope(|scope| {
         let receiver = scope.spawn(|| answer(far, arrived, stop));
-        let sent = open(near, trace, stop)
-            .map(|mut modem| transmission.call(&mut modem, fax, &number, &options.call, on_event));
+        let sent = open(near, trace, stop).map(|mut endpoint| {
+            on_event(SendEvent::Dialling);
+            let on_event = &mut |event| on_event(SendEvent::Call(event));
+            let call =
+                Call { endpoint: &mut endpoint, options: &options.call, cancel: stop, on_event };
+            transmission.add(attempt(call, &number, fax, Progress::default()));
+        });
         (sent, receiver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     sent.and(received)?;
@@ -60,17 +69,20 @@ pub fn loopback(
     Ok(transmission)
 }
 
-fn open(port: SoftwarePort, trace: Option<Trace>, stop: &Stop) -> Result<Modem, FaxError> {
-    Modem::open(Box::new(port), &Settings::default(), stop.clone(), trace)
-        .map_err(|cause| FaxError::modem(Path::new(PORT), cause))
+fn open(port: SoftwarePort, trace: Option<Trace>, stop: &Stop) -> Result<Class1Endpoint, FaxError> {
+    let modem = Modem::open(Box::new(port), &Settings::default(), stop.clone(), trace)
+        .map_err(|cause| LineError::modem(PORT, cause))?;
+    Ok(Class1Endpoint::new(modem, PORT, Pickup::OnRing(1)))
 }
 
 /// Fails only for what the sender cannot know: its own error tells why a call broke off.
 fn answer(port: SoftwarePort, writer: &mut PageWriter, stop: &Stop) -> Result<(), FaxError> {
-    let mut modem = open(port, None, stop)?;
+    let endpoint = &mut open(port, None, stop)?;
     let mut tray = Tray { writer, failure: None };
-    if let Ok(Some(_)) = modem.await_call(1, PATIENCE) {
-        let outcome = line::answer(&mut modem, &CallOptions::default(), &mut tray, &mut |_| {});
+    if let Ok(Some(_)) = endpoint.await_call(PATIENCE) {
+        let options = &CallOptions::default();
+        let outcome =
+            Call { endpoint, options, cancel: stop, on_event: &mut drop }.answer(&mut tray);
         if let Err(cause @ CallError::Limit(_)) = outcome.result {
             return Err(FaxError::Call { call: PORT.into(), cause });
         }

@@ -15,31 +15,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod aftercare;
 mod answering;
+mod attempt;
+mod durable;
 mod error;
+mod facts;
 mod fax;
 mod hook;
 mod inbox;
-mod line;
 mod loopback;
-mod modem;
+mod post_processor;
+mod probe;
+mod receive_event;
+mod receive_options;
 mod received;
 mod receiving;
 mod sending;
-mod trace;
 
 pub use faxwright_drivers::modem::FlowControl;
 pub use faxwright_drivers::modem::class1::{
-    DialString, DialStringError, InitCommand, InitCommandError,
+    DialString, DialStringError, InitCommand, InitCommandError, ModemType, UnknownModemType,
 };
 pub use faxwright_drivers::modem::link::{AttachedModem, modems};
 
+pub use crate::line::class1::{ModemOptions, ModemReport};
 pub use crate::t30::{CallError, CallEvent, CallOptions, CallReport, Ident, IdentError};
 pub use error::FaxError;
+pub use facts::{Fact, Facts};
 pub use fax::Fax;
 pub use loopback::{LoopbackOptions, loopback};
-pub use modem::{ModemOptions, ModemReport, probe};
+pub use probe::probe;
+pub use receive_event::ReceiveEvent;
+pub use receive_options::{Calls, ReceiveOptions};
 pub use received::{FaxStatus, ReceivedFax};
-pub use receiving::{Calls, ReceiveEvent, ReceiveOptions, receive};
+pub use receiving::receive;
 pub use sending::{SendEvent, SendOptions, Transmission, send};

@@ -4,7 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::{CallReport, FaxError};
+use jiff::Timestamp;
+
+use super::{CallReport, Fact, Facts, FaxError, facts};
 
 /// What one call brought.
 #[derive(Debug)]
@@ -68,6 +70,25 @@ impl ReceivedFax {
             report: CallReport::default(),
             result: Err(FaxError::NoPages),
         }
+    }
+
+    /// All that is known of it, by the names of `faxwright receive --json`.
+    pub fn facts(&self) -> Facts {
+        let time = Timestamp::try_from(self.time).unwrap_or_default();
+        let mut facts = facts::of_call(&self.report, self.result.as_ref().err());
+        facts.extend([
+            ("status", Fact::Text(self.status().to_string())),
+            ("file", Fact::path(self.file.as_ref())),
+            ("pdf", Fact::path(self.pdf.as_ref())),
+            ("time", Fact::Text(format!("{time:.0}"))),
+            ("modem", Fact::Path(self.modem.clone())),
+            ("caller_number", Fact::text(self.caller_number.as_ref())),
+            ("caller_name", Fact::text(self.caller_name.as_ref())),
+            ("subaddress", Fact::text(self.report.subaddress.as_ref())),
+            ("pages", Fact::Count(self.pages.into())),
+            ("damaged_rows", Fact::Count(self.damaged_rows)),
+        ]);
+        facts
     }
 
     /// How much of the fax there is.

@@ -1,121 +1,25 @@
 //! The unattended inbox: a thread for each modem, and one that hears from them all.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::aftercare::Aftercare;
-use super::answering::{Answerer, News};
+use super::answering::Answerer;
 use super::inbox::Inbox;
-use super::{CallEvent, CallOptions, DialString, FaxError, ModemOptions, ModemReport, ReceivedFax};
+use super::post_processor::PostProcessor;
+use super::receive_event::News;
+use super::{Calls, FaxError, ReceiveEvent, ReceiveOptions};
+use crate::line;
 use crate::station::Stop;
-use crate::station::print::{PrintOptions, PrintReport, PrinterName};
 
 /// How soon a stop is noticed.
 const POLL: Duration = Duration::from_millis(50);
 
-/// Which calls to take.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Calls {
-    /// Every one, until a stop is requested.
-    All,
-    /// The first.
-    One,
-    /// None: dial this number instead, and collect the document that waits there.
-    Poll(DialString),
-}
-
-/// How to receive.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ReceiveOptions {
-    /// The modems, which answer independently of each other.
-    pub modems: Vec<ModemOptions>,
-    /// Where faxes are stored. It is made if need be.
-    pub folder: PathBuf,
-    /// Which calls to take.
-    pub calls: Calls,
-    /// The ring on which to answer.
-    pub rings: u32,
-    /// What we offer the far end.
-    pub call: CallOptions,
-    /// Whether to put a PDF beside each TIFF file.
-    pub pdf: bool,
-    /// A command for `sh` to run after each fax, with the facts in variables named `FAX_*`.
-    pub exec: Option<OsString>,
-    /// Where and how to print each fax.
-    pub printer: Option<(PrinterName, PrintOptions)>,
-}
-
-impl ReceiveOptions {
-    /// Answers every call on the first ring, and only stores it.
-    pub fn new(modems: Vec<ModemOptions>, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            modems,
-            folder: folder.into(),
-            calls: Calls::All,
-            rings: 1,
-            call: CallOptions::default(),
-            pdf: false,
-            exec: None,
-            printer: None,
-        }
-    }
-}
-
-/// Something that has happened at the inbox.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum ReceiveEvent {
-    /// A modem is ready, for the first time or again.
-    #[non_exhaustive]
-    Ready {
-        /// Its port.
-        port: PathBuf,
-        /// What it says of itself.
-        modem: ModemReport,
-    },
-    /// A modem has failed. It will be tried every few seconds, and this is not repeated meanwhile.
-    #[non_exhaustive]
-    ModemFailed {
-        /// Its port.
-        port: PathBuf,
-        /// What is wrong.
-        error: FaxError,
-    },
-    /// A step in a call.
-    #[non_exhaustive]
-    Call {
-        /// The port of the modem that has the call.
-        port: PathBuf,
-        /// The step.
-        event: CallEvent,
-    },
-    /// A call has ended, well or not.
-    Received(Box<ReceivedFax>),
-    /// The printer has taken a fax.
-    #[non_exhaustive]
-    Printed {
-        /// The fax's file.
-        file: PathBuf,
-        /// How it was printed.
-        report: PrintReport,
-    },
-    /// A PDF, a command or a printout has failed or is held up. The fax itself is safe.
-    #[non_exhaustive]
-    Warning {
-        /// The fax's file.
-        file: PathBuf,
-        /// A whole line for the user, which names the file.
-        message: String,
-    },
-}
-
 /// Takes calls and stores them, until those asked for are over or a stop is requested.
+///
+/// Between calls, each modem is lent to any program that takes its lock, as [`send`](super::send) does.
 ///
 /// Each page is on the disk before it is confirmed. Nothing that follows a call holds up the next,
 /// `on_event` included. A failed call is an event; the errors are a folder that cannot be written,
@@ -134,18 +38,20 @@ pub fn receive(
     let mut health = Health::of(options);
     thread::scope(|scope| {
         let _closer = Closer(&closing);
-        let aftercare = Aftercare::start(scope, options, stop, news.clone());
+        let post_processor = PostProcessor::start(scope, options, stop, news.clone());
         for modem in &options.modems {
-            let (news, aftercare) = (news.clone(), aftercare.clone());
+            let (news, post_processor) = (news.clone(), post_processor.clone());
             let (inbox, closing, has_had_call) = (&inbox, &closing, &has_had_call);
             scope.spawn(move || {
                 let _closer = Closer(closing);
-                Answerer { modem, options, inbox, closing, has_had_call, news }
-                    .run(&|fax| aftercare.take(scope, fax));
+                let deliver = &|fax| post_processor.take(scope, fax);
+                let mut answerer =
+                    Answerer { modem, options, inbox, closing, has_had_call, news, deliver };
+                line::work(&mut answerer, closing);
             });
         }
         // The channel closes when the last thread is done.
-        drop((news, aftercare));
+        drop((news, post_processor));
         loop {
             match all_news.recv_timeout(POLL) {
                 Ok(News::Event(event)) => on_event(health.note(event)),

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use faxwright_drivers::modem::class1::Modem;
-
-use super::{CallEvent, CallOptions, CallReport, DialString, Fax, FaxError, ModemOptions, line};
+use super::attempt::{Attempt, Progress, attempt};
+use super::{
+    CallEvent, CallOptions, CallReport, DialString, Fact, Facts, Fax, FaxError, ModemOptions, facts,
+};
+use crate::line::call::Call;
+use crate::line::class1;
 use crate::station::Stop;
-
-/// Some pairs of modems never manage V.17, and a retry should not spend its trainings on it.
-const FASTEST_WITHOUT_V17: u32 = 9600;
 
 /// How to send.
 #[derive(Clone, Debug)]
@@ -39,6 +39,9 @@ impl SendOptions {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum SendEvent<'a> {
+    /// No modem is free, but one will be once the call that is coming in on it is over.
+    #[non_exhaustive]
+    Waiting,
     /// The modem is ready, and dials.
     #[non_exhaustive]
     Dialling,
@@ -73,49 +76,15 @@ impl Transmission {
         Self { pages, calls: 0, report, result: Err(FaxError::NoPages) }
     }
 
-    /// Makes one call, with the pages that are still unconfirmed.
-    pub(super) fn call(
-        &mut self,
-        modem: &mut Modem,
-        fax: &mut Fax,
-        number: &DialString,
-        options: &CallOptions,
-        on_event: &mut dyn FnMut(SendEvent),
-    ) {
-        let sent = self.report.pages_confirmed;
-        on_event(SendEvent::Dialling);
-        let outcome = line::send(modem, number, options, &mut fax.after(sent), &mut |mut event| {
-            if let CallEvent::PageStarted { index }
-            | CallEvent::PageResent { index }
-            | CallEvent::PageConfirmed { index } = &mut event
-            {
-                *index += sent;
-            }
-            on_event(SendEvent::Call(event));
-        });
-        self.calls += 1;
-        self.add(outcome.report);
-        self.result = match outcome.result {
-            Err(cause) if self.report.pages_confirmed < self.pages => {
-                Err(FaxError::Call { call: format!("call to {number}"), cause })
-            }
-            // A line that drops during the goodbye has lost nothing.
-            _ => Ok(()),
-        };
+    /// The report, by the names of `faxwright send --json`.
+    pub fn facts(&self) -> Facts {
+        let mut facts = facts::of_call(&self.report, self.result.as_ref().err());
+        facts.push(("pages", Fact::Count(self.pages as u64)));
+        facts
     }
 
-    /// The options for the next call, in the light of those so far.
-    fn next_options(&self, wanted: &CallOptions) -> CallOptions {
-        let mut options = wanted.clone();
-        // A call that broke off after training may have been too much for the far end at one go.
-        options.short_bursts = self.report.speed.is_some();
-        if self.report.v17_failed {
-            options.max_speed = options.max_speed.min(FASTEST_WITHOUT_V17);
-        }
-        options
-    }
-
-    fn add(&mut self, mut other: CallReport) {
+    pub(super) fn add(&mut self, Attempt { report: mut other, result, .. }: Attempt) {
+        (self.calls, self.result) = (self.calls + 1, result);
         let total = &mut self.report;
         if other.speed.is_some() || total.speed.is_none() {
             std::mem::swap(total, &mut other);
@@ -124,12 +93,14 @@ impl Transmission {
         total.pages_resent += other.pages_resent;
         total.frames_resent += other.frames_resent;
         total.duration += other.duration;
-        total.v17_failed |= other.v17_failed;
     }
 }
 
 /// Dials `number` and sends `fax`. A retry goes on from the first page that was not confirmed, and
 /// other programs can have the modem during the pause before it.
+///
+/// A modem on which [`receive`](super::receive) is waiting is borrowed from it. If a call is coming
+/// in, this waits until that is over.
 pub fn send(
     fax: &mut Fax,
     number: &DialString,
@@ -141,11 +112,23 @@ pub fn send(
     if fax.pages() == 0 {
         return transmission;
     }
+    let mut progress = Progress::default();
     for retries_left in (0..=options.retries).rev() {
-        let call = transmission.next_options(&options.call);
-        match first_available(&options.modems, stop) {
-            Ok(mut modem) => transmission.call(&mut modem, fax, number, &call, on_event),
-            Err(error) => transmission.result = Err(error),
+        match class1::borrow(&options.modems, stop, || on_event(SendEvent::Waiting)) {
+            Ok(mut endpoint) => {
+                on_event(SendEvent::Dialling);
+                let on_event = &mut |event| on_event(SendEvent::Call(event));
+                let call = Call {
+                    endpoint: &mut endpoint,
+                    options: &options.call,
+                    cancel: stop,
+                    on_event,
+                };
+                let made = attempt(call, number, fax, progress);
+                progress = made.progress;
+                transmission.add(made);
+            }
+            Err(error) => transmission.result = Err(error.into()),
         }
         match &transmission.result {
             Err(error) if error.is_worth_retrying() && retries_left > 0 => {
@@ -160,39 +143,4 @@ pub fn send(
         }
     }
     transmission
-}
-
-/// If none can be had, one that is merely in use gives the error, since waiting for it may help.
-fn first_available(modems: &[ModemOptions], stop: &Stop) -> Result<Modem, FaxError> {
-    let mut failure = FaxError::NoModem;
-    for modem in modems {
-        if stop.is_requested() {
-            return Err(FaxError::Stopped);
-        }
-        match modem.open(stop) {
-            Ok(modem) => return Ok(modem),
-            Err(error) if !failure.is_worth_retrying() => failure = error,
-            Err(_) => {}
-        }
-    }
-    Err(failure)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_redial_is_held_back_only_by_what_went_wrong_and_a_busy_number_changes_nothing() {
-        let mut transmission = Transmission::of(&Fax::new());
-        let mut after = |speed, v17_failed| {
-            transmission.add(CallReport { speed, v17_failed, ..CallReport::default() });
-            let next = transmission.next_options(&CallOptions::default());
-            (next.max_speed, next.short_bursts)
-        };
-        assert_eq!(after(None, false), (14_400, false));
-        assert_eq!(after(Some(14_400), false), (14_400, true));
-        assert_eq!(after(None, true), (9600, true));
-        assert_eq!(after(None, false), (9600, true));
-    }
 }

@@ -5,12 +5,12 @@ use std::iter;
 
 use super::layout::Layout;
 use super::plan::{self, Plan};
-use super::spool::Spool;
 use super::{Language, PrintError, Sides};
 use crate::Page;
 use crate::format::pdf;
 use crate::format::printer::{Sheets, Ticket, pcl, postscript, raster};
 use crate::station::Stop;
+use crate::station::spool::Spool;
 
 /// About 28 metres. More can only come of a wrong resolution, or of a caller's ill will.
 pub(super) const MAX_SHEETS_PER_PAGE: usize = 100;

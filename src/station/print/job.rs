@@ -8,9 +8,9 @@ use faxwright_drivers::printer::{self, Description, Format, Watch};
 
 use super::document::Document;
 use super::plan::{self, Plan};
-use super::spool::Spool;
 use super::{Language, PrintError, PrinterName, Sides};
 use crate::station::documents::{OutputFile, WriteError};
+use crate::station::spool::Spool;
 use crate::station::{Paper, Stop};
 use crate::{Page, Resolution};
 
@@ -79,7 +79,7 @@ pub struct Job {
 impl Job {
     /// An empty job, which the printer's queue will show under this title.
     pub fn new(title: &str) -> Result<Self, PrintError> {
-        Ok(Self { title: title.into(), spool: Spool::new().map_err(PrintError::Spool)? })
+        Ok(Self { title: title.into(), spool: Spool::new() })
     }
 
     /// Adds a page. Its resolution gives its size on paper.
@@ -140,16 +140,12 @@ impl Job {
     }
 
     fn check(&self, options: &PrintOptions) -> Result<(), PrintError> {
-        if self.spool.pages().len() == 0 || options.copies == 0 {
-            Err(PrintError::Empty)
-        } else {
-            Ok(())
-        }
+        if self.spool.count() == 0 || options.copies == 0 { Err(PrintError::Empty) } else { Ok(()) }
     }
 
     fn report(&self, plan: &Plan, document: &Document) -> PrintReport {
         PrintReport {
-            pages: self.spool.pages().len(),
+            pages: self.spool.count(),
             sheets: document.sheets(),
             paper: plan.paper,
             language: plan.format.language,

@@ -19,7 +19,6 @@ mod job;
 mod layout;
 mod plan;
 mod printers;
-mod spool;
 
 pub use error::{PrintError, PrinterFault};
 pub use faxwright_drivers::printer::{Language, Sides};

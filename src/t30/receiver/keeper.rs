@@ -3,34 +3,36 @@
 //! T.30 does not say whether the page after an RTN is the same one again, and senders differ. So a
 //! rejected page is held back until the next has come, and the two are compared by their pixels.
 
-use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hasher};
 use std::io;
 
+use super::fingerprint::PageFingerprint;
 use super::limits;
-use crate::t30::{CallError, ReceivedPage, Storage};
+use crate::t30::{CallError, PageStore, ReceivedPage};
 
-/// How many of [`Storage::is_done`]'s waits a page may take: about as long as T5.
+/// How many of [`PageStore::is_done`]'s waits a page may take: about as long as T5.
 const STORAGE_WAITS: usize = 60;
-/// Noise can turn a row into another that decodes well, and in MR the next three follow it.
-const UNNOTICED_ROWS: usize = 4;
+
+/// Shows that every page given to the keeper so far is safe. No confirmation is sent without one.
+pub(super) struct Receipt(());
 
 pub(super) struct Keeper<'a> {
-    storage: &'a mut dyn Storage,
-    rejected: Option<(ReceivedPage, Likeness)>,
-    last_confirmed: Option<Likeness>,
+    storage: &'a mut dyn PageStore,
+    rejected: Option<(ReceivedPage, PageFingerprint)>,
+    last_confirmed: Option<PageFingerprint>,
     /// Whether the sender may have missed our confirmation of the last page, and send it again.
     in_doubt: bool,
     /// Whether a page was sent of which we have nothing, and which no later one is known to replace.
     missing: bool,
     stored: usize,
+    /// How many of those are to be confirmed.
+    accepted: usize,
     stored_unconfirmed: bool,
     /// Once storing has failed, nothing is safe, though the storage has nothing left to do.
     failure: Option<io::ErrorKind>,
 }
 
 impl<'a> Keeper<'a> {
-    pub fn new(storage: &'a mut dyn Storage) -> Self {
+    pub fn new(storage: &'a mut dyn PageStore) -> Self {
         Self {
             storage,
             rejected: None,
@@ -38,43 +40,50 @@ impl<'a> Keeper<'a> {
             in_doubt: false,
             missing: false,
             stored: 0,
+            accepted: 0,
             stored_unconfirmed: false,
             failure: None,
         }
     }
 
-    /// Starts storing a page that is to be confirmed. False if it is stored already.
-    pub fn accept(&mut self, page: ReceivedPage) -> Result<bool, CallError> {
-        let likeness = Likeness::of(&page);
+    /// Starts storing a page that is to be confirmed, unless it is stored already.
+    pub fn accept(&mut self, page: ReceivedPage) -> Result<(), CallError> {
+        let fingerprint = PageFingerprint::of(&page);
         self.rejected
-            .take_if(|(_, old)| old.is_part_of(&likeness) && !old.has_own_print(&likeness));
+            .take_if(|(_, old)| old.is_part_of(&fingerprint) && !old.has_own_print(&fingerprint));
         self.store_rejected()?;
         if std::mem::take(&mut self.in_doubt) {
-            if self.last_confirmed.as_ref().is_some_and(|last| last.is_same(&likeness)) {
-                return Ok(false);
+            if self.last_confirmed.as_ref().is_some_and(|last| last.is_same(&fingerprint)) {
+                return Ok(());
             }
             self.missing = true;
         }
-        self.last_confirmed = Some(likeness);
-        self.store(ReceivedPage { confirmed: true, ..page }).map(|()| true)
+        self.last_confirmed = Some(fingerprint);
+        self.store(ReceivedPage { confirmed: true, ..page })?;
+        self.accepted += 1;
+        Ok(())
+    }
+
+    pub fn accepted(&self) -> usize {
+        self.accepted
     }
 
     /// Holds a bad page back, in case no better copy comes.
     pub fn reject(&mut self, page: ReceivedPage) -> Result<(), CallError> {
-        let likeness = Likeness::of(&page);
+        let fingerprint = PageFingerprint::of(&page);
         let is_old = self.in_doubt
-            && self.last_confirmed.as_ref().is_some_and(|last| likeness.is_part_of(last));
-        if is_old || likeness.inked().next().is_none() {
+            && self.last_confirmed.as_ref().is_some_and(|last| fingerprint.is_part_of(last));
+        if is_old || fingerprint.inked_rows() == 0 {
             return Ok(());
         }
         match &self.rejected {
-            Some((_, held)) if !held.is_part_of(&likeness) && !likeness.is_part_of(held) => {
+            Some((_, held)) if !held.is_part_of(&fingerprint) && !fingerprint.is_part_of(held) => {
                 self.store_rejected()?
             }
-            Some((_, held)) if held.inked().count() >= likeness.inked().count() => return Ok(()),
+            Some((_, held)) if held.inked_rows() >= fingerprint.inked_rows() => return Ok(()),
             _ => {}
         }
-        self.rejected = Some((page, likeness));
+        self.rejected = Some((page, fingerprint));
         Ok(())
     }
 
@@ -103,25 +112,26 @@ impl<'a> Keeper<'a> {
         self.stored_unconfirmed || self.missing
     }
 
-    pub fn is_safe(&mut self) -> Result<bool, CallError> {
+    /// `None` while a page is still being stored.
+    pub fn receipt(&mut self) -> Result<Option<Receipt>, CallError> {
         let done = self.failure.map_or_else(|| self.storage.is_done(), |kind| Err(kind.into()));
         self.failure = done.as_ref().err().map(io::Error::kind);
-        done.map_err(CallError::Storage)
+        Ok(done.map_err(CallError::Storage)?.then_some(Receipt(())))
     }
 
-    pub fn await_safe(&mut self) -> Result<(), CallError> {
+    pub fn await_receipt(&mut self) -> Result<Receipt, CallError> {
         for _ in 0..STORAGE_WAITS {
-            if self.is_safe()? {
-                return Ok(());
+            if let Some(receipt) = self.receipt()? {
+                return Ok(receipt);
             }
         }
         Err(CallError::Storage(io::ErrorKind::TimedOut.into()))
     }
 
     /// Stores what was held back.
-    pub fn finish(&mut self) -> Result<(), CallError> {
+    pub fn finish(&mut self) -> Result<Receipt, CallError> {
         self.store_rejected()?;
-        self.await_safe()
+        self.await_receipt()
     }
 
     fn store_rejected(&mut self) -> Result<(), CallError> {
@@ -133,87 +143,5 @@ impl<'a> Keeper<'a> {
         limits::check_pages(self.stored)?;
         self.storage.begin(page);
         Ok(())
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Row {
-    Bad,
-    White,
-    Inked(u64),
-}
-
-/// Enough of a page to know it again.
-struct Likeness(Vec<Row>);
-
-impl Likeness {
-    fn of(received: &ReceivedPage) -> Self {
-        let summary = |pixels: &[u8]| {
-            if pixels.iter().all(|&byte| byte == 0) {
-                return Row::White;
-            }
-            let mut hasher = DefaultHasher::new();
-            hasher.write(pixels);
-            Row::Inked(hasher.finish())
-        };
-        let mut rows: Vec<_> = received.page.rows().map(summary).collect();
-        for y in received.damage.spans().iter().cloned().flatten() {
-            if let Some(row) = rows.get_mut(y as usize) {
-                *row = Row::Bad;
-            }
-        }
-        Self(rows)
-    }
-
-    fn inked(&self) -> impl Iterator<Item = &Row> {
-        self.0.iter().filter(|row| matches!(row, Row::Inked(_)))
-    }
-
-    fn bad_rows(&self) -> usize {
-        self.0.iter().filter(|&&row| row == Row::Bad).count()
-    }
-
-    /// The lengths of our stretches of inked rows that the other page lacks.
-    fn strangers(&self, other: &Self) -> Vec<usize> {
-        let known: HashSet<_> = other.inked().collect();
-        self.stretches(|row| matches!(row, Row::Inked(_)) && !known.contains(row))
-    }
-
-    fn stretches(&self, is_in: impl Fn(&Row) -> bool) -> Vec<usize> {
-        self.0.split(|row| !is_in(row)).map(<[Row]>::len).collect()
-    }
-
-    /// Whether the other page has all our ink, but for what the damage to either explains.
-    fn is_part_of(&self, other: &Self) -> bool {
-        let explained = match self.bad_rows() + other.bad_rows() {
-            0 => 0,
-            bad => bad + UNNOTICED_ROWS,
-        };
-        // However great the damage, a third of the rows must be found, or any page would match.
-        let [ours, theirs] = [self, other].map(|page| page.inked().collect::<HashSet<_>>());
-        ours.difference(&theirs).count() <= explained.min(ours.len() * 2 / 3)
-    }
-
-    /// Whether we have a line of print that the other page lacks, and that no gap in it could hide.
-    fn has_own_print(&self, other: &Self) -> bool {
-        let read = Self(self.0.iter().copied().filter(|&row| row != Row::Bad).collect());
-        let hidden = other.longest_gap() + 2 * UNNOTICED_ROWS;
-        read.strangers(other).into_iter().any(|rows| rows > hidden)
-    }
-
-    fn longest_gap(&self) -> usize {
-        self.stretches(|&row| row == Row::Bad).into_iter().max().unwrap_or(0)
-    }
-
-    /// Whether only damage tells two pages apart. Two copies of a form may differ in one line of
-    /// print, and a page is better stored twice than lost, so this is strict.
-    fn is_same(&self, other: &Self) -> bool {
-        if self.bad_rows() + other.bad_rows() == 0 {
-            return self.0 == other.0;
-        }
-        [(self, other), (other, self)].into_iter().all(|(one, two)| {
-            let hidden = two.longest_gap() + UNNOTICED_ROWS;
-            one.is_part_of(two) && one.strangers(two).iter().all(|&rows| rows <= hidden)
-        })
     }
 }

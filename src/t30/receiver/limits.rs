@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use crate::t30::CallError;
-use crate::t30::capabilities::Terms;
+use crate::t30::capabilities::Dcs;
+use crate::t30::timers::LONGEST_CALL;
 
-const CALL_TIME: Duration = Duration::from_secs(4 * 60 * 60);
 const PAGES: usize = 1000;
 const PAGE_BYTES: usize = 8 << 20;
 /// Two metres at superfine resolution.
 const PAGE_ROWS: u32 = 32_768;
-pub(super) const PAGE_WIDTH: u32 = 2432;
 /// Room for every speed to fail twice, and for a minute of RR.
 const IDLE_COMMANDS: usize = 60;
 /// A full block with every stuffed bit, and as much again of idle flags.
@@ -21,7 +20,7 @@ fn check(within: bool, limit: &'static str) -> Result<(), CallError> {
 }
 
 pub(super) fn check_call(time: Duration, idle_commands: usize) -> Result<(), CallError> {
-    check(time < CALL_TIME, "4 hours for a call")?;
+    check(time < LONGEST_CALL, "4 hours for a call")?;
     check(idle_commands <= IDLE_COMMANDS, "60 commands with no page")
 }
 
@@ -38,7 +37,7 @@ pub(super) fn check_page_rows(rows: u32) -> Result<(), CallError> {
 }
 
 /// The most that one carrier may bring, this far into the call.
-pub(super) fn carrier_bytes(terms: &Terms, time: Duration) -> usize {
-    let bytes = if terms.ecm.is_some() { BURST_BYTES } else { PAGE_BYTES };
-    bytes.min(terms.speed.bytes_in(CALL_TIME.saturating_sub(time)))
+pub(super) fn carrier_bytes(dcs: &Dcs, time: Duration) -> usize {
+    let bytes = if dcs.ecm.is_some() { BURST_BYTES } else { PAGE_BYTES };
+    bytes.min(dcs.speed.bytes_in(LONGEST_CALL.saturating_sub(time)))
 }

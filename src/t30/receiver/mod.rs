@@ -3,27 +3,33 @@
 //! The sender leads, so the receiver is one loop: obey a command, then wait for whatever that makes
 //! due. Any command may come at any time, since the sender may have missed our last response.
 
-mod corrected;
+mod decoding;
+mod ecm;
+mod fingerprint;
 mod keeper;
 mod limits;
+mod non_ecm;
 mod phase_b;
-mod plain;
+mod response;
 
 use std::convert::Infallible;
 use std::time::Duration;
 
-use super::block::Block;
-use super::capabilities::Terms;
+use super::capabilities::{Dcs, Fif};
+use super::fcf::Role;
 use super::session::{Arrival, Heard, Session};
-use super::signal::{After, Role};
+use super::signal::PostPage;
 use super::timers::{LULL, T2};
 use super::{
-    CallError, CallEvent, CallOptions, Line, Outcome, ReceivedPage, Signal, Storage, Training,
+    CallError, CallEvent, CallOptions, Line, Outcome, PageStore, ReceivedPage, Signal, Training,
 };
-use crate::codec::{self, BitOrder, DecodeError, DecodeOptions, Decoded};
+use crate::codec::Decoded;
 use keeper::Keeper;
+use response::LastResponse;
 
-/// How often a carrier that brings nothing is taken for a click, and the page awaited again.
+/// A carrier that ends this soon, before its page does, is a click or a false start.
+const BLIP: Duration = Duration::from_millis(500);
+/// How many of those are passed over, and the page awaited again.
 const BLIPS: usize = 3;
 /// How long a sender may go on with a carrier that we have lost: a full block at 9600 bit/s.
 const REST_OF_CARRIER: Duration = Duration::from_secs(60);
@@ -35,11 +41,10 @@ const SOUNDS: usize = 3;
 pub(crate) fn receive(
     line: &mut dyn Line,
     settings: &CallOptions,
-    storage: &mut dyn Storage,
+    store: &mut dyn PageStore,
     progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
-    let mut receiver =
-        Receiver::new(Session::new(line, Role::Answerer, settings, progress), storage);
+    let mut receiver = Receiver::new(Session::new(line, Role::Answerer, settings, progress), store);
     let Err(ending) = receiver.run(&receiver.invitation());
     receiver.finish(ending)
 }
@@ -48,10 +53,10 @@ pub(crate) fn receive(
 pub(crate) fn poll(
     line: &mut dyn Line,
     settings: &CallOptions,
-    storage: &mut dyn Storage,
+    store: &mut dyn PageStore,
     progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
-    let mut receiver = Receiver::new(Session::new(line, Role::Caller, settings, progress), storage);
+    let mut receiver = Receiver::new(Session::new(line, Role::Caller, settings, progress), store);
     let Err(ending) = receiver.poll_request().and_then(|request| receiver.run(&request));
     receiver.finish(ending)
 }
@@ -61,18 +66,18 @@ pub(crate) fn poll(
 enum Due {
     Command,
     Page(Training),
-    /// Wait for our offer again, after EOM.
-    NewTerms,
+    /// Wait for our DIS again, after EOM.
+    PhaseB,
     /// It has done it already: this came where something else was due.
     Obey(Signal),
 }
 
-impl From<After> for Due {
-    fn from(after: After) -> Self {
-        match after {
-            After::NextPage => Self::Page(Training::Short),
-            After::NewTerms => Self::NewTerms,
-            After::End => Self::Command,
+impl From<PostPage> for Due {
+    fn from(post_page: PostPage) -> Self {
+        match post_page {
+            PostPage::Mps => Self::Page(Training::Short),
+            PostPage::Eom => Self::PhaseB,
+            PostPage::Eop => Self::Command,
         }
     }
 }
@@ -80,7 +85,7 @@ impl From<After> for Due {
 /// How much of a page or burst a carrier brought.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Carried {
-    Nothing,
+    Blip,
     Part,
     Whole,
 }
@@ -89,12 +94,16 @@ struct Receiver<'a> {
     session: Session<'a>,
     keeper: Keeper<'a>,
     /// Set by a good training check.
-    terms: Option<Terms>,
-    plain: plain::State,
-    corrected: corrected::State,
-    block: Block,
-    /// Whether the last training check went wholly unheard.
-    missed_check: bool,
+    dcs: Option<Dcs>,
+    /// What it was read from.
+    dcs_fif: Fif,
+    /// Cleared for a sender that names ECM in its DCS, and then does without.
+    allows_ecm: bool,
+    non_ecm: non_ecm::State,
+    ecm: ecm::State,
+    last_response: Option<LastResponse>,
+    /// Whether CRP has come since the last carrier.
+    had_crp: bool,
     /// The page that the last event announced.
     announced: Option<usize>,
     /// Commands since anything new arrived.
@@ -104,15 +113,17 @@ struct Receiver<'a> {
 }
 
 impl<'a> Receiver<'a> {
-    fn new(session: Session<'a>, storage: &'a mut dyn Storage) -> Self {
+    fn new(session: Session<'a>, store: &'a mut dyn PageStore) -> Self {
         Self {
             session,
-            keeper: Keeper::new(storage),
-            terms: None,
-            plain: plain::State::default(),
-            corrected: corrected::State::default(),
-            block: Block::default(),
-            missed_check: false,
+            keeper: Keeper::new(store),
+            dcs: None,
+            dcs_fif: Fif::default(),
+            allows_ecm: true,
+            non_ecm: non_ecm::State::default(),
+            ecm: ecm::State::default(),
+            last_response: None,
+            had_crp: false,
             announced: None,
             idle_commands: 0,
             complete: false,
@@ -120,71 +131,97 @@ impl<'a> Receiver<'a> {
     }
 
     /// Only the end of the call ends this. Whether that is a failure depends on how far it got.
-    fn run(&mut self, offer: &[Signal]) -> Result<Infallible, CallError> {
-        let mut command = self.announce(offer)?;
+    fn run(&mut self, invitation: &[Signal]) -> Result<Infallible, CallError> {
+        let mut command = self.announce(invitation)?;
         let mut due = Due::Command;
         loop {
             self.idle_commands += 1;
             limits::check_call(self.session.now(), self.idle_commands)?;
-            due = self.obey(command, due)?;
+            // A command that makes no sense here leaves due what was due before.
+            due = self.obey(command)?.unwrap_or(due);
             command = match due.clone() {
-                Due::Command => self.await_command(T2)?,
                 Due::Page(training) => self.await_page(training)?,
-                // T2 passes first, in case the sender missed our verdict and asks again.
-                Due::NewTerms => match self.session.listen(self.session.now() + T2)? {
-                    Heard::Signal(signal) => signal,
-                    _ => self.announce(offer)?,
-                },
                 Due::Obey(signal) => {
                     due = Due::Command;
                     signal
                 }
+                _ if let Some(signal) = self.catch_stray_page()? => signal,
+                Due::Command => self.await_command(T2)?,
+                // T2 passes first, in case the sender missed our verdict and asks again.
+                Due::PhaseB => match self.session.listen(self.session.now() + T2)? {
+                    Heard::Signal(signal) => signal,
+                    _ => self.announce(invitation)?,
+                },
             };
         }
     }
 
-    /// Responds to a command. One that makes no sense here leaves due what was due before.
-    fn obey(&mut self, command: Signal, before: Due) -> Result<Due, CallError> {
-        match (command, self.terms) {
-            (Signal::Dcs(field), _) => self.check_training(&field),
+    /// Responds to a command. `None` if it makes no sense here.
+    fn obey(&mut self, command: Signal) -> Result<Option<Due>, CallError> {
+        match (command, self.dcs) {
+            (Signal::Dcs(fif), _) => self.check_training(fif).map(Some),
             (Signal::Dtc(_), _) => Err(CallError::Polled),
             (Signal::Dcn, _) => Err(CallError::Disconnected),
-            (Signal::Crp, _) => self.session.repeat().map(|()| before),
-            (Signal::PageEnd(after), Some(Terms { ecm: None, .. })) => self.end_plain_page(after),
-            (command, Some(terms @ Terms { ecm: Some(_), .. })) => {
-                Ok(self.obey_corrected(command, terms)?.unwrap_or(before))
+            (Signal::Crp, _) => self.obey_crp(),
+            (command, Some(dcs @ Dcs { ecm: Some(_), .. })) => self.obey_ecm(command, dcs),
+            (Signal::PostPage(post_page), Some(_)) => self.end_non_ecm_page(post_page).map(Some),
+            (command @ Signal::Pps(_), Some(_)) if !self.allows_ecm => {
+                self.allow_ecm(true)?;
+                self.obey(command)
             }
-            _ => Ok(before),
+            _ => Ok(None),
         }
+    }
+
+    /// After data there is nothing to repeat, and the real command should follow. But some senders
+    /// only ever say CRP, so the second is taken for the command that the data calls for.
+    fn obey_crp(&mut self) -> Result<Option<Due>, CallError> {
+        if self.last_response.is_some() || !std::mem::replace(&mut self.had_crp, true) {
+            return self.repeat_response();
+        }
+        match self.dcs {
+            Some(dcs @ Dcs { ecm: Some(_), .. }) => self.end_burst_without_pps(PostPage::Mps, &dcs),
+            _ if self.non_ecm.has_page() => self.end_non_ecm_page(PostPage::Mps).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Reads the last DCS again, for a sender whose commands show that it meant otherwise.
+    fn allow_ecm(&mut self, allows: bool) -> Result<(), CallError> {
+        self.abandon_page()?;
+        self.allows_ecm = allows;
+        self.dcs = Dcs::parse(&self.dcs_fif, allows)?;
+        self.dcs.iter().for_each(|dcs| self.session.note_agreed(dcs));
+        Ok(())
     }
 
     /// Receives a page or a burst (phase C), and returns the command that follows it.
     fn await_page(&mut self, training: Training) -> Result<Signal, CallError> {
-        let Some(terms) = self.terms else { return self.await_command(T2) };
-        let limit = limits::carrier_bytes(&terms, self.session.now());
-        let mut patience = T2;
+        let Some(dcs) = self.dcs else { return self.await_command(T2) };
+        // A page that our modem does not catch is waited out by its sound, if that can be heard.
+        let mut patience = if self.session.line.can_hear_silence() { T2 } else { REST_OF_CARRIER };
         for _ in 0..=BLIPS {
-            let data = match self.session.await_data(terms.speed.with(training), T2, limit)? {
-                Arrival::Data(data) => data,
+            let arrival = match dcs.ecm {
+                Some(_) => self.receive_burst(&dcs, training)?,
+                None => self.receive_non_ecm_page(&dcs, T2)?,
+            };
+            let carried = match arrival {
+                Arrival::Data(carried) => carried,
                 Arrival::Signal(signal) => return Ok(signal),
                 Arrival::Nothing => break,
             };
-            let carried = match terms.ecm {
-                Some(_) => self.take_burst(&data),
-                None => self.take_plain_page(&data, terms)?,
-            };
+            self.note_carrier();
             patience = if carried == Carried::Whole { T2 } else { REST_OF_CARRIER };
-            if carried != Carried::Nothing {
-                self.complete = false;
-                self.announce_page();
-                limits::check_page_bytes(data.len())?;
+            if carried != Carried::Blip {
+                self.begin_page();
                 break;
             }
         }
         self.await_command(patience)
     }
 
-    fn announce_page(&mut self) {
+    fn begin_page(&mut self) {
+        self.complete = false;
         let index = self.session.report.pages_confirmed;
         if self.announced.replace(index) != Some(index) {
             self.session.tell(CallEvent::PageStarted { index });
@@ -196,54 +233,36 @@ impl<'a> Receiver<'a> {
 
     /// Waits for a command for `patience`, and then for T2 more, which lets a sender have all three
     /// tries. It waits on while there is sound, which may be a page that our modem did not catch.
+    ///
+    /// A garbled command is not asked for again: some senders take CRP for MCF.
     fn await_command(&mut self, mut patience: Duration) -> Result<Signal, CallError> {
-        // CRP is pointless while the sender is still sending, and some take it for MCF after PPS.
-        let mut may_ask = patience == T2 && self.terms.is_none_or(|terms| terms.ecm.is_none());
+        // After the last page, a sound is the exchange's tone: the sender has hung up.
+        let longest_sound = if self.complete { LULL * 2 } else { LONGEST_SOUND };
         for round in 0..=SOUNDS {
-            let mut deadline = self.session.now() + std::mem::replace(&mut patience, T2);
+            let deadline = self.session.now() + std::mem::replace(&mut patience, T2);
             loop {
                 match self.session.listen(deadline)? {
                     Heard::Signal(signal) => return Ok(signal),
-                    Heard::Garbled if std::mem::take(&mut may_ask) => {
-                        self.session.ask_again()?;
-                        deadline = self.session.now() + T2;
-                    }
                     Heard::Garbled => {}
                     Heard::Nothing => break,
                 }
             }
             let start = self.session.now();
-            self.session.line.await_silence(LULL, LONGEST_SOUND)?;
+            self.session.line.await_silence(LULL, longest_sound)?;
             let sound = self.session.now() - start;
-            if sound >= LONGEST_SOUND || (round > 0 && sound < LULL * 3) {
+            if sound >= LONGEST_SOUND || (round > 0 && (self.complete || sound < LULL * 3)) {
                 break;
             }
         }
         Err(CallError::SenderSilent)
     }
 
-    /// `None` if not one row can be read.
-    fn decode(&self, data: &[u8], terms: &Terms) -> Result<Option<Decoded>, CallError> {
-        let mut options = DecodeOptions::new(terms.coding, terms.format.width);
-        options.bit_order = BitOrder::LsbFirst;
-        options.resolution = terms.format.resolution;
-        match codec::decode(data, &options) {
-            // A JBIG stream states its own width.
-            Ok(decoded) if decoded.page.width() > limits::PAGE_WIDTH => Ok(None),
-            Ok(decoded) => limits::check_page_rows(decoded.page.height()).map(|()| Some(decoded)),
-            Err(DecodeError::Size(crate::PageError::TooLarge { .. })) => {
-                limits::check_page_rows(u32::MAX).map(|()| None)
-            }
-            Err(_) => Ok(None),
-        }
-    }
-
-    fn label(&self, decoded: Decoded, terms: &Terms) -> ReceivedPage {
+    fn label(&self, decoded: Decoded, dcs: &Dcs) -> ReceivedPage {
         ReceivedPage {
             page: decoded.page,
             damage: decoded.damage,
-            coding: terms.coding,
-            speed: terms.speed.bit_rate,
+            coding: dcs.coding,
+            speed: dcs.speed.bit_rate,
             remote_ident: self.session.report.remote_ident.clone(),
             subaddress: self.session.report.subaddress.clone(),
             confirmed: false,
@@ -252,13 +271,16 @@ impl<'a> Receiver<'a> {
 
     /// Hands what there is of an unfinished page to the keeper.
     fn abandon_page(&mut self) -> Result<(), CallError> {
-        self.abandon_plain_page()?;
-        self.abandon_corrected_page()
+        self.last_response = None;
+        self.abandon_non_ecm_page()?;
+        self.abandon_ecm_page()
     }
 
     fn finish(mut self, ending: CallError) -> Outcome {
         self.session.disconnect(Some(&ending));
-        let kept = self.abandon_page().and(self.keeper.finish());
+        let abandoned = self.abandon_page();
+        // The sender may not have waited for a page, but it is whole and in the file.
+        let kept = abandoned.and(self.keeper.finish().map(|safe| self.count_confirmed(&safe)));
         let result = match (self.complete, self.keeper.has_unconfirmed()) {
             (false, _) => Err(ending),
             (true, true) => kept.and(Err(CallError::PageDamaged)),

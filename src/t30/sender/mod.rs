@@ -1,17 +1,17 @@
 //! Sending a document (T.30 figure 5-2a to c).
 
-mod corrected;
-mod plain;
+mod ecm;
+mod non_ecm;
 
 use std::io;
 
-use super::capabilities::{Bit, Offer, Terms};
+use super::capabilities::{Bit, Dcs, Dis};
+use super::fcf::{Fcf, Role};
 use super::session::{Session, TRIES};
-use super::signal::{After, Label, Role};
-use super::timers::{T4, TRAINING_CHECK};
+use super::signal::PostPage;
+use super::timers::T4;
 use super::{
-    CallError, CallEvent, CallOptions, Family, Line, Outcome, PageFormat, PageSource, Signal,
-    Speed, Training,
+    CallError, CallEvent, CallOptions, Family, Line, Outcome, PageFormat, PageSource, Signal, Speed,
 };
 use crate::Page;
 use crate::codec::{BitOrder, EncodeOptions};
@@ -24,9 +24,8 @@ pub(crate) fn send(
     progress: &mut dyn FnMut(CallEvent),
 ) -> Outcome {
     let mut session = Session::new(line, Role::Caller, settings, progress);
-    let result = session
-        .await_offer()
-        .and_then(|offer| Sender::new(&mut session, offer)?.send_document(source));
+    let result =
+        session.await_dis().and_then(|dis| Sender::new(&mut session, dis)?.send_document(source));
     session.disconnect(result.as_ref().err());
     session.into_outcome(result)
 }
@@ -39,14 +38,21 @@ enum Verdict {
     Rejected,
     /// It lost the page, gave up waiting, and went back to phase B.
     Abandoned,
+    /// It heard nothing of the page, and still waits for it.
+    Missed,
 }
 
 impl Verdict {
-    fn of(response: &Signal) -> Option<Self> {
+    fn of(response: &Signal, post_page: Option<PostPage>) -> Option<Self> {
         match response {
             Signal::Mcf => Some(Self::Good),
             Signal::Rtp => Some(Self::Poor),
             Signal::Rtn => Some(Self::Rejected),
+            // These three have no place in phase D, but machines use them.
+            Signal::Cfr => Some(Self::Missed),
+            Signal::Ftt => Some(Self::Abandoned),
+            // After EOM, a DIS may as well follow an MCF that we missed.
+            Signal::Dis(_) if post_page != Some(PostPage::Eom) => Some(Self::Abandoned),
             _ => None,
         }
     }
@@ -54,31 +60,31 @@ impl Verdict {
 
 struct Sender<'s, 'a> {
     session: &'s mut Session<'a>,
-    offer: Offer,
+    dis: Dis,
     speed: Speed,
     /// Whether the receiver expects a page next, rather than a training check.
     trained: bool,
-    corrected: corrected::State,
+    ecm: ecm::State,
 }
 
 impl<'s, 'a> Sender<'s, 'a> {
-    fn new(session: &'s mut Session<'a>, offer: Offer) -> Result<Self, CallError> {
+    fn new(session: &'s mut Session<'a>, dis: Dis) -> Result<Self, CallError> {
         let settings = session.settings;
         for (needed, bit, what) in [
             (true, Bit::Receives, "a fax: it only sends"),
             (settings.subaddress.is_some(), Bit::Subaddress, "a subaddress"),
             (settings.password.is_some(), Bit::Password, "a password"),
         ] {
-            if needed && !offer.0.has(bit) {
+            if needed && !dis.0.has(bit) {
                 return Err(CallError::Unsupported(what));
             }
         }
         let mut sender = Self {
             session,
-            offer,
+            dis,
             speed: Speed::SLOWEST,
             trained: false,
-            corrected: corrected::State::new(settings),
+            ecm: ecm::State::new(settings),
         };
         sender.speed = sender
             .fastest_below(u32::MAX)
@@ -88,23 +94,23 @@ impl<'s, 'a> Sender<'s, 'a> {
 
     fn send_document(&mut self, source: &mut dyn PageSource) -> Result<(), CallError> {
         for index in 0..source.count() {
-            let format = self.offer.nearest(source.format(index));
-            let after = match index + 1 {
-                next if next == source.count() => After::End,
-                next if self.offer.nearest(source.format(next)) == format => After::NextPage,
-                _ => After::NewTerms,
+            let format = self.dis.nearest(source.format(index));
+            let post_page = match index + 1 {
+                next if next == source.count() => PostPage::Eop,
+                next if self.dis.nearest(source.format(next)) == format => PostPage::Mps,
+                _ => PostPage::Eom,
             };
             let page = source
-                .page(index, format, self.offer.max_height(format))
+                .page(index, format, self.dis.max_height(format))
                 .map_err(CallError::Source)?;
             if page.width() != format.width {
                 return Err(CallError::Source(io::Error::other("it is not of the width agreed")));
             }
-            let verdict = self.deliver(index, &page, format, after)?;
+            let verdict = self.deliver(index, &page, format, post_page)?;
             self.session.note_confirmed();
-            // After RTN a receiver makes no new offer, but waits for our DCS.
-            if after == After::NewTerms && verdict != Verdict::Rejected {
-                self.offer = self.session.await_offer()?;
+            // After RTN a receiver sends no new DIS, but waits for our DCS.
+            if post_page == PostPage::Eom && verdict != Verdict::Rejected {
+                self.dis = self.session.await_dis()?;
                 self.trained = false;
             }
         }
@@ -117,7 +123,7 @@ impl<'s, 'a> Sender<'s, 'a> {
         index: usize,
         page: &Page,
         format: PageFormat,
-        after: After,
+        post_page: PostPage,
     ) -> Result<Verdict, CallError> {
         for attempt in 0..TRIES {
             if !self.trained {
@@ -129,22 +135,22 @@ impl<'s, 'a> Sender<'s, 'a> {
                 self.session.report.pages_resent += 1;
                 self.session.tell(CallEvent::PageResent { index });
             }
-            let terms = self.terms(format);
-            let mut options = EncodeOptions::new(terms.coding);
+            let dcs = self.dcs(format);
+            let mut options = EncodeOptions::new(dcs.coding);
             options.bit_order = BitOrder::LsbFirst;
-            let verdict = match terms.ecm {
-                Some(frame_size) => self.send_corrected(page, &options, frame_size, after)?,
-                None => self.send_plain(page, options, terms.row_time(), after)?,
+            let verdict = match dcs.ecm {
+                Some(frame_size) => self.send_ecm(page, &options, frame_size, post_page)?,
+                None => self.send_non_ecm(page, options, dcs.min_scan_time(), post_page)?,
             };
-            self.trained = verdict == Verdict::Good;
+            self.trained = matches!(verdict, Verdict::Good | Verdict::Missed);
             match verdict {
                 Verdict::Good | Verdict::Poor => return Ok(verdict),
                 Verdict::Rejected if self.session.settings.ignore_rtn => return Ok(verdict),
                 Verdict::Rejected => {
                     self.slow_down();
                 }
-                Verdict::Abandoned if attempt + 1 == TRIES => return Err(CallError::LineTooPoor),
-                Verdict::Abandoned => {}
+                _ if attempt + 1 == TRIES => return Err(CallError::LineTooPoor),
+                Verdict::Abandoned | Verdict::Missed => {}
             }
         }
         Err(CallError::PageRejected)
@@ -160,7 +166,7 @@ impl<'s, 'a> Sender<'s, 'a> {
                 silences = if response.is_some() { 0 } else { silences + 1 };
                 match response {
                     Some(Signal::Cfr) => {
-                        self.session.note_agreed(&self.terms(format));
+                        self.session.note_agreed(&self.dcs(format));
                         return Ok(());
                     }
                     Some(Signal::Ftt) => break,
@@ -177,28 +183,25 @@ impl<'s, 'a> Sender<'s, 'a> {
     fn try_training(&mut self, format: PageFormat) -> Result<Option<Signal>, CallError> {
         let settings = self.session.settings;
         let mut signals = Session::idents(&[
-            (Label::Subaddress, settings.subaddress.as_ref()),
-            (Label::Password, settings.password.as_ref()),
-            (Label::Sender, Some(&settings.ident)),
+            (Fcf::Sub, settings.subaddress.as_ref()),
+            (Fcf::Sid, settings.password.as_ref()),
+            (Fcf::Tsi, Some(&settings.ident)),
         ]);
-        let mut field = self.terms(format).to_field();
-        field.set(Bit::Subaddress, settings.subaddress.is_some());
-        field.set(Bit::Password, settings.password.is_some());
-        signals.push(Signal::Dcs(field));
-        let mut check = vec![0; 1 + self.speed.bytes_in(TRAINING_CHECK)];
-        // A modem idles on ones, and some garble the first byte after them.
-        check[0] = 0xFF;
+        let mut fif = self.dcs(format).to_fif();
+        fif.set(Bit::Subaddress, settings.subaddress.is_some());
+        fif.set(Bit::Password, settings.password.is_some());
+        signals.push(Signal::Dcs(fif));
 
         self.session.tell(CallEvent::Training { speed: self.speed.bit_rate });
         self.session.say(&signals)?;
-        self.session.send_checked_data(self.speed.with(Training::Long), &check)?;
+        self.session.take_turn()?.send_tcf(self.speed)?;
         self.session.await_signal(T4, |signal| {
             matches!(signal, Signal::Cfr | Signal::Ftt | Signal::Crp | Signal::Dis(_))
         })
     }
 
-    fn terms(&self, format: PageFormat) -> Terms {
-        self.offer.terms(self.session.settings, format, self.speed)
+    fn dcs(&self, format: PageFormat) -> Dcs {
+        self.dis.choose(self.session.settings, format, self.speed)
     }
 
     /// Moves to the next lower speed. Returns whether there is one.
@@ -215,7 +218,7 @@ impl<'s, 'a> Sender<'s, 'a> {
             speed.bit_rate < bit_rate
                 && self.session.permits(speed)
                 && self.session.line.can_send(speed)
-                && self.offer.takes(speed)
+                && self.dis.takes(speed)
         })
     }
 }

@@ -5,21 +5,22 @@ use std::time::Duration;
 use super::{Disk, Document, faults, wire};
 use crate::Page;
 use crate::codec::{self, BitOrder, Coding, EncodeOptions};
-use crate::t30::capabilities::{Field, Terms};
+use crate::t30::block::{self, Block};
+use crate::t30::capabilities::{Dcs, Fif};
+use crate::t30::fcf::Role;
 use crate::t30::session::{Arrival, Heard, Session};
-use crate::t30::signal::Role;
-use crate::t30::{self, CallOptions, Line, Outcome, Signal, Speed, Training};
+use crate::t30::{self, CallError, CallOptions, DataHeard, Line, Outcome, Signal, Speed, Training};
 
 const PATIENCE: Duration = Duration::from_secs(40);
 
 /// V.17, fine, MH, any length, no ECM.
-pub const PLAIN_DCS: &[u8] = &[0x00, 0x62, 0x78];
+pub const NON_ECM_DCS: &[u8] = &[0x00, 0x62, 0x78];
 /// V.17, fine, MR, any length, ECM and MMR.
 pub const ECM_DIS: &[u8] = &[0x00, 0xEE, 0xF8, 0x44];
 
 pub struct FarEnd<'a> {
     pub session: Session<'a>,
-    speed: Speed,
+    pub speed: Speed,
 }
 
 impl FarEnd<'_> {
@@ -35,13 +36,40 @@ impl FarEnd<'_> {
         }
     }
 
+    /// Sends a page without ECM.
     pub fn send(&mut self, data: &[u8]) {
-        self.session.send_data(self.speed.with(Training::Short), data).unwrap();
+        self.session.take_turn().unwrap().send_page(self.speed, data).unwrap();
+    }
+
+    pub fn send_burst(&mut self, frames: &[(u8, &[u8])]) {
+        let carrier = self.speed.with(Training::Short);
+        self.session.take_turn().unwrap().send_burst(carrier, &block::burst(frames)).unwrap();
+    }
+
+    pub fn send_tcf(&mut self) {
+        self.session.take_turn().unwrap().send_tcf(self.speed).unwrap();
     }
 
     #[track_caller]
-    pub fn receive(&mut self, training: Training) -> Vec<u8> {
-        match self.session.await_data(self.speed.with(training), PATIENCE, usize::MAX) {
+    pub fn receive(&mut self) -> Vec<u8> {
+        let speed = self.speed;
+        self.expect_data(|line, left| line.await_page(speed, left, usize::MAX))
+    }
+
+    #[track_caller]
+    pub fn receive_burst(&mut self) -> Block {
+        let carrier = self.speed.with(Training::Short);
+        Block::of(
+            &self.expect_data(|line, left| line.await_burst(carrier, left, usize::MAX)).frames,
+        )
+    }
+
+    #[track_caller]
+    fn expect_data<T>(
+        &mut self,
+        listen: impl Fn(&mut dyn Line, Duration) -> Result<DataHeard<T>, CallError>,
+    ) -> T {
+        match self.session.await_data(PATIENCE, listen) {
             Ok(Arrival::Data(data)) => data,
             _ => panic!("expected data"),
         }
@@ -50,19 +78,20 @@ impl FarEnd<'_> {
     /// Takes a sender's part in phase B, once the offer has been heard.
     #[track_caller]
     pub fn train(&mut self, dcs: &[u8]) {
-        self.speed = Terms::read(&dcs.into()).unwrap().speed;
+        self.speed = Dcs::parse(&dcs.into(), true).unwrap().unwrap().speed;
         self.say(Signal::Dcs(dcs.into()));
-        self.session.send_data(self.speed.with(Training::Long), &[0; 2700]).unwrap();
+        self.send_tcf();
         self.hear("CFR");
     }
 
     /// Takes a receiver's part in phase B, and returns the DCS.
     #[track_caller]
-    pub fn offer(&mut self, dis: &[u8]) -> Field {
+    pub fn offer(&mut self, dis: &[u8]) -> Fif {
         self.say(Signal::Dis(dis.into()));
         let Signal::Dcs(dcs) = self.hear("DCS") else { unreachable!() };
-        self.speed = Terms::read(&dcs).unwrap().speed;
-        self.receive(Training::Long);
+        let speed = Dcs::parse(&dcs, true).unwrap().unwrap().speed;
+        self.speed = speed;
+        self.expect_data(|line, left| line.await_tcf(speed, left));
         self.say(Signal::Cfr);
         dcs
     }

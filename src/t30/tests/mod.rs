@@ -1,15 +1,16 @@
 //! Whole calls on virtual time.
 
-mod corrected;
+mod ecm;
+mod envelopes;
 mod far_end;
 mod negotiation;
-mod plain;
+mod non_ecm;
 mod seeded;
 mod wire;
 
 use std::io;
 
-use super::{CallEvent, CallOptions, Outcome, PageFormat, PageSource, ReceivedPage, Storage};
+use super::{CallEvent, CallOptions, Outcome, PageFormat, PageSource, PageStore, ReceivedPage};
 use crate::codec::Coding;
 use crate::{Colour, Page, Resolution};
 use wire::{Fault, Faults};
@@ -84,7 +85,7 @@ impl Disk {
     }
 }
 
-impl Storage for Disk {
+impl PageStore for Disk {
     fn begin(&mut self, page: ReceivedPage) {
         self.writing.push(page);
         self.waited = 0;

@@ -1,14 +1,14 @@
-//! Phase B: finding each other, agreeing terms, training, polling.
+//! Phase B: finding each other, DIS and DCS, training, polling.
 
 use std::time::Duration;
 
-use super::far_end::{ECM_DIS, PLAIN_DCS, coded, poll_from, receive_from, send_to};
+use super::far_end::{ECM_DIS, NON_ECM_DCS, coded, poll_from, receive_from, send_to};
 use super::wire::Fault::*;
 use super::*;
 use crate::t30::block::Block;
-use crate::t30::capabilities::{Bit, Offer, Terms};
-use crate::t30::signal::After;
-use crate::t30::{CallError, FrameHeard, Signal, Speed, Training};
+use crate::t30::capabilities::{Bit, Dcs, Dis};
+use crate::t30::signal::PostPage;
+use crate::t30::{CallError, FrameHeard, Signal, Speed};
 
 #[test]
 fn both_ends_report_the_call() {
@@ -79,7 +79,7 @@ fn asks_for_pages_as_an_old_machine_can_take_them() {
     let outcome = send_to(&CallOptions::default(), &mut document, |far| {
         // V.27ter, standard resolution, A4 sheets, 20 ms a row.
         assert_eq!(far.offer(&[0x00, 0x0A, 0x00]).to_bytes(), [0x00, 0x0A, 0x00]);
-        assert!(far.receive(Training::Short).len() * 8 >= 10 * 96, "rows are not filled");
+        assert!(far.receive().len() * 8 >= 10 * 96, "rows are not filled");
         far.hear("EOP");
         far.say(Signal::Mcf);
         far.hear("DCN");
@@ -170,7 +170,7 @@ fn does_not_send_without_the_subaddress_that_was_asked_for() {
 }
 
 #[test]
-fn refuses_terms_that_it_cannot_decode() {
+fn refuses_a_dcs_that_it_cannot_decode() {
     let (outcome, _) = receive_from(|far| {
         far.say(Signal::Dcs([0x00, 0x22, 0xF8, 0x80, 0x80, 0x02][..].into()));
         far.hear("DCN");
@@ -194,9 +194,9 @@ fn polls_a_document_by_its_address_and_password() {
         }
         let Signal::Dtc(offer) = far.hear("DTC") else { unreachable!() };
         assert!(offer.has(Bit::PollAddress) && offer.has(Bit::Password));
-        far.train(PLAIN_DCS);
+        far.train(NON_ECM_DCS);
         far.send(&coded(&page(50, 1), Coding::Mh));
-        far.say(Signal::PageEnd(After::End));
+        far.say(Signal::PostPage(PostPage::Eop));
         far.hear("MCF");
         far.say(Signal::Dcn);
     });
@@ -221,8 +221,8 @@ fn says_when_there_is_nothing_to_poll() {
 #[test]
 fn a_caller_who_only_trains_meets_a_limit() {
     let (outcome, _) = receive_from(|far| {
-        (0..60).for_each(|_| far.train(PLAIN_DCS));
-        far.say(Signal::Dcs(PLAIN_DCS.into()));
+        (0..60).for_each(|_| far.train(NON_ECM_DCS));
+        far.say(Signal::Dcs(NON_ECM_DCS.into()));
         far.hear("DCN");
     });
     assert_fails!(outcome, CallError::Limit("60 commands with no page"));
@@ -236,11 +236,10 @@ fn no_frame_makes_a_parser_panic() {
         let field: Vec<u8> = (0..random.usize(..40)).map(|_| random.u8(..)).collect();
         let bytes = [&[0xFF, 0x13, code], &field[..]].concat();
         if let Some(Signal::Dis(field) | Signal::Dcs(field)) = Signal::parse(&bytes) {
-            Offer(field).terms(&CallOptions::default(), format, Speed::SLOWEST);
-            let _ = Terms::read(&field);
+            Dis(field).choose(&CallOptions::default(), format, Speed::SLOWEST);
+            let _ = Dcs::parse(&field, true);
         }
-        let mut block = Block::default();
-        block.take_burst(&bytes);
+        let mut block = Block::of(std::slice::from_ref(&bytes));
         block.expect(bytes.len());
         block.missing();
         block.cut_at_gap();

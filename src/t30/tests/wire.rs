@@ -5,8 +5,10 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use super::envelopes;
 use crate::t30::{
-    CallError, Carrier, DataHeard, Family, FrameHeard, Line, Signal, Speed, Training,
+    Burst, CallError, Carrier, DataHeard, Family, FrameHeard, Line, Speed, Tcf, Training,
+    frame_name,
 };
 
 const DELAY: Duration = Duration::from_millis(20);
@@ -231,50 +233,13 @@ impl End<'_, '_> {
     }
 }
 
-fn time_for(bytes: usize, bit_rate: u32) -> Duration {
-    Duration::from_micros(bytes as u64 * 8_000_000 / u64::from(bit_rate))
-}
-
-impl Line for End<'_, '_> {
-    fn now(&self) -> Duration {
-        self.wire.world().now
-    }
-
-    fn can_send(&self, _: Speed) -> bool {
-        true
-    }
-
-    fn can_receive(&self, _: Speed) -> bool {
-        true
-    }
-
-    fn send_frames(&mut self, frames: &[Vec<u8>]) -> Result<(), CallError> {
-        let name = Signal::parse(frames.last().unwrap()).map_or("?", |signal| signal.name());
-        self.transmit(name, |start, fault, _| {
-            let mut end = start + FLAGS;
-            let good = !matches!(fault, Some(Fault::Corrupt(_) | Fault::Cut(_)));
-            let timed = frames.iter().map(|frame| {
-                let begin = end;
-                end += time_for(frame.len() + 4, 300);
-                (begin, end, good.then(|| frame.clone()))
-            });
-            let content = Content::Frames(timed.collect());
-            vec![Sound { start, end, content }]
-        })
-    }
-
-    fn await_frame(&mut self, within: Duration) -> Result<FrameHeard, CallError> {
-        let heard = self.catch(within, |sound, since| {
-            let Content::Frames(frames) = &sound.content else { return None };
-            let (_, end, frame) =
-                frames.iter().find(|&&(start, end, _)| start >= since && end > since)?;
-            Some((*end, frame.clone().map_or(FrameHeard::Garbled, FrameHeard::Frame)))
-        })?;
-        Ok(heard.unwrap_or(FrameHeard::Nothing))
-    }
-
-    fn send_data(&mut self, carrier: Carrier, data: &[u8]) -> Result<(), CallError> {
-        let name = if data[1..].iter().all(|&byte| byte == 0) { "TCF" } else { "data" };
+impl End<'_, '_> {
+    fn send_data(
+        &self,
+        name: &'static str,
+        carrier: Carrier,
+        data: &[u8],
+    ) -> Result<(), CallError> {
         let training = Duration::from_millis(match (carrier.speed.family, carrier.training) {
             (Family::V17, Training::Long) => 1400,
             (Family::V27ter, _) => 900,
@@ -311,11 +276,11 @@ impl Line for End<'_, '_> {
     }
 
     fn await_data(
-        &mut self,
+        &self,
         wanted: Carrier,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard, CallError> {
+    ) -> Result<DataHeard<Vec<u8>>, CallError> {
         let heard = self.catch(within, |sound, since| match &sound.content {
             Content::Data(carrier, data) if *carrier == wanted && sound.start + DELAY >= since => {
                 Some((sound.end, DataHeard::Data(data[..data.len().min(limit)].into())))
@@ -326,6 +291,90 @@ impl Line for End<'_, '_> {
             _ => None,
         })?;
         Ok(heard.unwrap_or(DataHeard::Nothing))
+    }
+}
+
+fn time_for(bytes: usize, bit_rate: u32) -> Duration {
+    Duration::from_micros(bytes as u64 * 8_000_000 / u64::from(bit_rate))
+}
+
+impl Line for End<'_, '_> {
+    fn now(&self) -> Duration {
+        self.wire.world().now
+    }
+
+    fn can_send(&self, _: Speed) -> bool {
+        true
+    }
+
+    fn can_receive(&self, _: Speed) -> bool {
+        true
+    }
+
+    fn can_hear_silence(&self) -> bool {
+        true
+    }
+
+    fn send_frames(&mut self, frames: &[Vec<u8>]) -> Result<(), CallError> {
+        let name = frame_name(frames.last().unwrap());
+        self.transmit(name, |start, fault, _| {
+            let mut end = start + FLAGS;
+            let good = !matches!(fault, Some(Fault::Corrupt(_) | Fault::Cut(_)));
+            let timed = frames.iter().map(|frame| {
+                let begin = end;
+                end += time_for(frame.len() + 4, 300);
+                (begin, end, good.then(|| frame.clone()))
+            });
+            let content = Content::Frames(timed.collect());
+            vec![Sound { start, end, content }]
+        })
+    }
+
+    fn await_frame(&mut self, within: Duration) -> Result<FrameHeard, CallError> {
+        let heard = self.catch(within, |sound, since| {
+            let Content::Frames(frames) = &sound.content else { return None };
+            let (_, end, frame) =
+                frames.iter().find(|&&(start, end, _)| start >= since && end > since)?;
+            Some((*end, frame.clone().map_or(FrameHeard::Garbled, FrameHeard::Frame)))
+        })?;
+        Ok(heard.unwrap_or(FrameHeard::Nothing))
+    }
+
+    fn send_tcf(&mut self, speed: Speed) -> Result<(), CallError> {
+        self.send_data("TCF", speed.with(Training::Long), &Tcf::bytes(speed))
+    }
+
+    fn await_tcf(&mut self, speed: Speed, within: Duration) -> Result<DataHeard<Tcf>, CallError> {
+        let heard = self.await_data(speed.with(Training::Long), within, usize::MAX)?;
+        Ok(heard.map(|bytes| Tcf::measure(&bytes, speed)))
+    }
+
+    fn send_page(&mut self, speed: Speed, data: &[u8]) -> Result<(), CallError> {
+        self.send_data("data", speed.with(Training::Short), data)
+    }
+
+    fn await_page(
+        &mut self,
+        speed: Speed,
+        within: Duration,
+        limit: usize,
+    ) -> Result<DataHeard<Vec<u8>>, CallError> {
+        self.await_data(speed.with(Training::Short), within, limit)
+    }
+
+    fn send_burst(&mut self, carrier: Carrier, frames: &[Vec<u8>]) -> Result<(), CallError> {
+        self.send_data("data", carrier, &envelopes::pack(frames, carrier.speed))
+    }
+
+    fn await_burst(
+        &mut self,
+        carrier: Carrier,
+        within: Duration,
+        limit: usize,
+    ) -> Result<DataHeard<Burst>, CallError> {
+        Ok(self
+            .await_data(carrier, within, limit)?
+            .map(|bytes| envelopes::unpack(&bytes, carrier.speed)))
     }
 
     fn stay_silent(&mut self, time: Duration) -> Result<(), CallError> {

@@ -126,9 +126,12 @@ fn a_signal_in_the_pause_before_a_retry_is_no_invitation_to_try_again() {
 fn a_modem_in_use_is_exit_75_unless_another_is_free() {
     let office = Office::new();
     let _line = office.line(Script::default());
+    let _spare = office.named_line("spare", Default::default());
     let _receiver = office.listen(&mut office.receiver(""));
-    let mut send = office.faxwright("send 1 fax.pbm --modem line-in");
-    assert!(send.messages(75).contains("line-in is in use"));
+    let other_program = fs::File::open(office.path("spare-out")).unwrap();
+    other_program.lock().unwrap();
+    let mut send = office.faxwright("send 1 fax.pbm --json --modem spare-out");
+    assert_eq!(json(&send.exits(75).stdout)["error_code"], "modem_in_use");
     send.args(["--modem", "line-out"]).succeeds();
 }
 

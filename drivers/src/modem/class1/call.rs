@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::dialogue::Reply;
+use super::reply::Reply;
 use super::{DialString, Modem, ModemError, State};
+use crate::Stop;
 
 /// T.30's T0 of 60 s, which the modem keeps, and the time that it takes to dial.
 const DIAL_TIME: Duration = Duration::from_secs(75);
@@ -13,39 +14,10 @@ const PAUSE: Duration = Duration::from_secs(2);
 const REDIAL_PAUSE: Duration = Duration::from_secs(5);
 /// Enough for the answer tone of up to 4 s, and the silence before it.
 const ANSWER_TIME: Duration = Duration::from_secs(15);
-/// Rings further apart than this belong to different calls.
-const RING_GAP: Duration = Duration::from_secs(10);
-
-/// What the exchange says of a caller, in printable ASCII. A caller can choose it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct CallerId {
-    /// The telephone number.
-    pub number: Option<String>,
-    /// The subscriber's name.
-    pub name: Option<String>,
-}
-
-/// The call that is coming in, which may straddle two waits.
-#[derive(Default)]
-pub(super) struct Ringing {
-    rings: u32,
-    caller: CallerId,
-    last_heard: Duration,
-}
-
-impl CallerId {
-    fn read(&mut self, line: &str) {
-        let Some((key, value)) = line.split_once('=') else { return };
-        // O and P stand for "out of area" and "private".
-        let value = Some(value.trim()).filter(|value| !matches!(*value, "" | "O" | "P"));
-        match key.trim() {
-            "NMBR" | "DDN_NMBR" => self.number = value.map(String::from),
-            "NAME" => self.name = value.map(String::from),
-            _ => {}
-        }
-    }
-}
+/// Some modems ignore `ATA` if it meets a ring.
+const ANSWER_TRIES: usize = 3;
+/// A ring that is reported this long after `ATA` shows that the modem is still on the hook.
+const OFF_HOOK_TIME: Duration = Duration::from_secs(1);
 
 impl Modem {
     /// Dials, and waits until a fax machine is heard. Its first frame is then ready to be received.
@@ -63,10 +35,16 @@ impl Modem {
 
     fn dial_once(&mut self, number: &DialString) -> Result<(), ModemError> {
         let command = format!("ATDT{number}");
+        self.at.pause();
         self.begin(&command, State::Listening)?;
-        let Some(result) = self.at.result(self.at.after(DIAL_TIME + PAUSE * number.pauses()))?
-        else {
-            return Err(ModemError::NoAnswer);
+        let deadline = self.at.after(DIAL_TIME + PAUSE * number.pauses());
+        let result = loop {
+            match self.at.reply(deadline)?.ok_or(ModemError::NoAnswer)? {
+                Reply::Text(_) => {}
+                // A call has come in at the same moment, and the modem has picked it up.
+                Reply::Ring(_) => return Err(ModemError::LineInUse),
+                result => break result,
+            }
         };
         self.state = State::Idle;
         match result {
@@ -75,6 +53,7 @@ impl Modem {
             Reply::WrongCarrier => {}
             Reply::Busy => return Err(ModemError::Busy),
             Reply::Barred => return Err(ModemError::Barred),
+            Reply::LineInUse => return Err(ModemError::LineInUse),
             Reply::NoDialTone => return Err(ModemError::NoDialTone),
             Reply::Error => return Err(ModemError::Refused { command }),
             _ => return Err(ModemError::NoAnswer),
@@ -82,45 +61,35 @@ impl Modem {
         Ok(())
     }
 
-    /// Waits for a call to ring so many times. `None` if none has within the time.
-    pub fn await_call(
-        &mut self,
-        rings: u32,
-        within: Duration,
-    ) -> Result<Option<CallerId>, ModemError> {
-        let mut deadline = self.at.after(within);
-        let latest = deadline.saturating_add(RING_GAP.saturating_mul(rings));
-        while let Some(reply) = self.at.reply(deadline)? {
-            let now = self.now();
-            if now > self.ringing.last_heard + RING_GAP {
-                self.ringing = Ringing::default();
-            }
-            self.ringing.last_heard = now;
-            match reply {
-                Reply::Ring => self.ringing.rings += 1,
-                Reply::Text(line) => self.ringing.caller.read(&line),
-                _ => continue,
-            }
-            if self.ringing.rings >= rings.max(1) {
-                return Ok(Some(std::mem::take(&mut self.ringing).caller));
-            }
-            // To return now would invite a reset in the middle of the ringing.
-            deadline = deadline.max(now + RING_GAP).min(latest);
-        }
-        Ok(None)
-    }
-
     /// Answers with the fax tone. The first frames must then be sent at once.
     pub fn answer(&mut self) -> Result<(), ModemError> {
-        self.begin("ATA", State::Listening)?;
-        let result = self.at.result(self.at.after(ANSWER_TIME))?.ok_or(ModemError::Deaf)?;
-        self.state = if result == Reply::Connect { State::SendingFlags } else { State::Idle };
-        if result == Reply::Connect { Ok(()) } else { Err(ModemError::HungUp) }
+        for _ in 0..ANSWER_TRIES {
+            self.at.pause();
+            self.begin("ATA", State::Listening)?;
+            let (off_hook, deadline) = (self.at.after(OFF_HOOK_TIME), self.at.after(ANSWER_TIME));
+            while let Some(reply) = self.at.reply(deadline)? {
+                match reply {
+                    Reply::Connect => {
+                        self.state = State::SendingFlags;
+                        return Ok(());
+                    }
+                    Reply::Ring(_) if self.now() > off_hook => break,
+                    Reply::Ring(_) | Reply::Text(_) | Reply::Ok | Reply::WrongCarrier => {}
+                    _ => {
+                        self.state = State::Idle;
+                        return Err(ModemError::HungUp);
+                    }
+                }
+            }
+        }
+        Err(ModemError::Deaf)
     }
 
     /// Ends the call, whatever the modem is doing and even after a request to stop, and leaves the
     /// modem ready for the next.
     pub fn hang_up(&mut self) -> Result<(), ModemError> {
+        (self.at.last_ring, self.delivers_fcs) = (None, false);
+        self.at.call_stop = Stop::default();
         let stop = std::mem::take(&mut self.at.stop);
         let result = self.go_on_hook();
         self.at.stop = stop;

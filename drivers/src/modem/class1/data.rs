@@ -2,9 +2,13 @@
 
 use std::time::Duration;
 
-use super::dialogue::{COMMAND_TIME, DLE, DataEnd, Reply, SLICE, shield};
+use super::delivered::mirrored;
+use super::dialogue::{COMMAND_TIME, DataEnd, SLICE};
+use super::frames::RETRY_PAUSE;
+use super::reply::Reply;
+use super::shielding::{DLE, shield};
 use super::{Modem, ModemError, Modulation, State};
-use crate::modem::{FlowControl, Traffic};
+use crate::modem::Traffic;
 
 /// What a transmission may take beyond the time of its data: training, and a slow modem.
 const SPARE_TIME: Duration = Duration::from_secs(10);
@@ -17,7 +21,6 @@ const PACED_LEAD: usize = 512;
 const PACED_CHUNK: usize = 64;
 /// For how long `+FCERROR` is doubted. If it is true, most of the flags must be left for `+FRH`.
 const DOUBT_TIME: Duration = Duration::from_millis(200);
-const DOUBTS: u32 = 2;
 
 /// What came of listening for a fast carrier.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,19 +56,19 @@ impl Modem {
 
     /// Writes as fast as the modem takes it, and returns the result that ends the transmission.
     fn feed(&mut self, modulation: Modulation, shielded: &[u8]) -> Result<Reply, ModemError> {
-        let start = self.now();
+        let start = self.at.after(self.quirks().connect_pause);
+        // `CONNECT` may come before the training, during which a modem's buffer does not drain.
+        let trained = start.max(self.at.after(modulation.training_time()));
         // Buffers on the way can hold many seconds of data, so the OK is due by the line's pace.
-        let deadline = start + modulation.time_for(shielded.len()) + SPARE_TIME;
+        let deadline = trained + modulation.time_for(shielded.len()) + SPARE_TIME;
         let (mut written, mut on_line) = (0, 0);
         while written < shielded.len() {
-            let (due, chunk) = match self.settings.flow_control {
-                FlowControl::None => (
-                    start + modulation.time_for(usize::saturating_sub(on_line, PACED_LEAD)),
-                    PACED_CHUNK,
-                ),
-                _ => (start, CHUNK),
+            let (due, chunk) = match (self.lacks_flow_control, on_line) {
+                (false, _) => (start, CHUNK),
+                (true, ..PACED_LEAD) => (start, PACED_CHUNK),
+                (true, _) => (trained + modulation.time_for(on_line - PACED_LEAD), PACED_CHUNK),
             };
-            match self.at.result(due.max(self.now()))? {
+            match self.sending_result(due.max(self.now()))? {
                 // An OK before the end is a transmission cut short, just as an ERROR is.
                 Some(Reply::Ok) => return Ok(Reply::Error),
                 Some(result) => return Ok(result),
@@ -78,7 +81,13 @@ impl Modem {
             on_line +=
                 count - chunk[..count].iter().filter(|&&byte| byte == DLE).count().div_ceil(2);
         }
-        self.at.result(deadline)?.ok_or(ModemError::Deaf)
+        Ok(match self.sending_result(deadline)?.ok_or(ModemError::Deaf)? {
+            // Some modems end a transmission so. If the call is really over, the next command fails.
+            Reply::NoCarrier if self.now() + SLICE >= start + modulation.time_for(on_line) => {
+                Reply::Ok
+            }
+            result => result,
+        })
     }
 
     /// Receives a carrier that begins within the time, to its end or to about `limit` bytes.
@@ -108,9 +117,19 @@ impl Modem {
                     self.state = if connected { State::HearingFlags } else { State::Idle };
                     return Ok(DataReception::OtherCarrier);
                 }
-                Reply::WrongCarrier if doubts < DOUBTS && self.now() < doubt_ends => {
+                Reply::WrongCarrier if doubts < self.quirks().doubts && self.now() < doubt_ends => {
                     doubts += 1;
                     doubt_ends = doubt_ends.min(self.at.after(DOUBT_TIME));
+                }
+                // The modem's own timeout, or a result left over from before.
+                Reply::Ok if self.now() < deadline => self.at.port.sleep(RETRY_PAUSE),
+                Reply::Ok => {
+                    self.state = State::Idle;
+                    return Ok(DataReception::Silence);
+                }
+                Reply::Error if self.quirks().listens_after_error => {
+                    self.cancel()?;
+                    return Ok(DataReception::OtherCarrier);
                 }
                 // If the call is over, listening for frames will show it.
                 Reply::WrongCarrier | Reply::Error => {
@@ -137,6 +156,6 @@ impl Modem {
             self.cancel()?;
         }
         self.state = State::DataEnded;
-        Ok(DataReception::Data(data))
+        Ok(DataReception::Data(if self.mirrors { mirrored(&data) } else { data }))
     }
 }

@@ -2,16 +2,20 @@
 
 use std::collections::VecDeque;
 use std::fmt::Arguments;
+use std::io::Write;
 use std::time::Duration;
 
-use super::{ModemError, Trace};
+use super::ModemError;
+use super::delivered::Delivered;
+use super::reply::Reply;
+use super::shielding::{DLE, ETX, SUB};
 use crate::Stop;
 use crate::modem::Port;
 
-pub(super) const DLE: u8 = 0x10;
-pub(super) const ETX: u8 = 0x03;
+/// Where the dialogue is written down, a line at a time.
+pub type Trace = Box<dyn Write + Send>;
+
 pub(super) const CAN: u8 = 0x18;
-const SUB: u8 = 0x1A;
 
 /// The time that a modem may take over a command that does not involve the line.
 pub(super) const COMMAND_TIME: Duration = Duration::from_secs(3);
@@ -20,48 +24,13 @@ pub(super) const SLICE: Duration = Duration::from_millis(100);
 /// A host that was kept waiting past a deadline still reads what came in time, but for no longer
 /// than this, or a port that never stops talking would hold it for ever.
 const OVERTIME: Duration = Duration::from_secs(1);
+/// What a delicate modem needs before a command, and any after a reset.
+pub(super) const PAUSE: Duration = Duration::from_millis(100);
+/// How soon the next part of an answer follows, if there is one.
+const FOLLOW_UP: Duration = Duration::from_millis(400);
+const LONGEST_FRAME: usize = 512;
 const LONGEST_LINE: usize = 200;
 const MOST_LINES: usize = 32;
-
-/// A line from the modem.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Reply {
-    Ok,
-    Connect,
-    Error,
-    NoCarrier,
-    Busy,
-    NoDialTone,
-    NoAnswer,
-    /// `DELAYED` or `BLACKLISTED`: the modem's country limits how often a number is redialled.
-    Barred,
-    Ring,
-    /// `+FCERROR`: another carrier was heard than the one asked for.
-    WrongCarrier,
-    /// `+FRH:3`: 300 bit/s was heard instead, and the modem has switched to it.
-    SwitchedToFrames,
-    Text(String),
-}
-
-impl Reply {
-    fn parse(line: String) -> Self {
-        match line.replace(' ', "").as_str() {
-            "OK" => Self::Ok,
-            "ERROR" => Self::Error,
-            "NOCARRIER" => Self::NoCarrier,
-            "BUSY" => Self::Busy,
-            "NODIALTONE" => Self::NoDialTone,
-            "NOANSWER" => Self::NoAnswer,
-            "+FCERROR" | "+F4" => Self::WrongCarrier,
-            "+FRH:3" => Self::SwitchedToFrames,
-            // Distinctive ringing adds the number of the pattern.
-            "RING" | "RING1" | "RING2" | "RING3" => Self::Ring,
-            word if word.starts_with("CONNECT") => Self::Connect,
-            word if word.starts_with("DELAYED") || word.starts_with("BLACKLIST") => Self::Barred,
-            _ => Self::Text(line),
-        }
-    }
-}
 
 /// How shielded data came to an end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,22 +41,15 @@ pub(super) enum DataEnd {
     Abandoned,
 }
 
-/// Data as it crosses the port: each DLE doubled, and DLE ETX at the end.
-pub(super) fn shield(data: &[u8]) -> Vec<u8> {
-    let mut shielded = Vec::with_capacity(data.len() + data.len() / 64 + 2);
-    for &byte in data {
-        if byte == DLE {
-            shielded.push(DLE);
-        }
-        shielded.push(byte);
-    }
-    shielded.extend([DLE, ETX]);
-    shielded
-}
-
 pub(super) struct Dialogue {
     pub port: Box<dyn Port>,
     pub stop: Stop,
+    /// Ends one call, where `stop` ends all work.
+    pub call_stop: Stop,
+    /// When the modem last rang, whatever we were doing.
+    pub last_ring: Option<Duration>,
+    /// Whether it misses commands that come too soon.
+    pub needs_pauses: bool,
     trace: Option<Trace>,
     input: VecDeque<u8>,
     /// The start of a line whose end has yet to come.
@@ -96,7 +58,8 @@ pub(super) struct Dialogue {
 
 impl Dialogue {
     pub fn new(port: Box<dyn Port>, stop: Stop, trace: Option<Trace>) -> Self {
-        Self { port, stop, trace, input: VecDeque::new(), line: String::new() }
+        let (call_stop, input, line) = Default::default();
+        Self { port, stop, call_stop, last_ring: None, needs_pauses: false, trace, input, line }
     }
 
     pub fn now(&self) -> Duration {
@@ -117,7 +80,13 @@ impl Dialogue {
     }
 
     pub fn heed_stop(&self) -> Result<(), ModemError> {
-        if self.stop.is_requested() { Err(ModemError::Stopped) } else { Ok(()) }
+        let is_stopped = self.stop.is_requested() || self.call_stop.is_requested();
+        if is_stopped { Err(ModemError::Stopped) } else { Ok(()) }
+    }
+
+    /// Whether bytes have been taken from the port, and not yet looked at.
+    pub fn has_input(&self) -> bool {
+        !self.input.is_empty()
     }
 
     /// Writes a few bytes, for which any working modem has room.
@@ -144,10 +113,48 @@ impl Dialogue {
         self.write(format!("{command}\r").as_bytes())
     }
 
+    /// Lets a modem that needs it come to rest.
+    pub fn pause(&mut self) {
+        if self.needs_pauses {
+            self.port.sleep(PAUSE);
+        }
+    }
+
     /// Gives a command, and returns the text that came before `OK`, or `None` after `ERROR`.
     pub fn ask(&mut self, command: &str) -> Result<Option<Vec<String>>, ModemError> {
+        self.pause();
         self.send(command)?;
-        let deadline = self.after(COMMAND_TIME);
+        match self.answer_to(command, COMMAND_TIME) {
+            Err(ModemError::Deaf) if !self.needs_pauses => {
+                self.needs_pauses = true;
+                self.ask(command)
+            }
+            answer => answer,
+        }
+    }
+
+    /// Asks what must be answered with text. That brings the answers back into step with the
+    /// commands, if one result too many has put them behind.
+    pub fn query(&mut self, command: &str) -> Result<Vec<String>, ModemError> {
+        let mut lines = self.ask(command)?.unwrap_or_default();
+        for _ in 0..MOST_LINES {
+            if !lines.is_empty() {
+                break;
+            }
+            match self.answer_to(command, FOLLOW_UP) {
+                Err(ModemError::Deaf) => break,
+                answer => lines = answer?.unwrap_or_default(),
+            }
+        }
+        Ok(lines)
+    }
+
+    fn answer_to(
+        &mut self,
+        command: &str,
+        within: Duration,
+    ) -> Result<Option<Vec<String>>, ModemError> {
+        let deadline = self.after(within);
         let mut lines = Vec::new();
         loop {
             match self.reply(deadline)?.ok_or(ModemError::Deaf)? {
@@ -161,10 +168,10 @@ impl Dialogue {
         }
     }
 
-    /// Ends a command that is waiting for the line.
-    pub fn cancel(&mut self) -> Result<(), ModemError> {
+    /// Ends a command that is waiting for the line, with these bytes.
+    pub fn cancel(&mut self, with: &[u8]) -> Result<(), ModemError> {
         self.trace('>', format_args!("(cancel)"));
-        self.write(&[CAN])?;
+        self.write(with)?;
         // If the command ended by itself just now, its result may or may not be followed by an OK.
         let mut deadline = self.after(Duration::from_secs(1));
         loop {
@@ -180,7 +187,7 @@ impl Dialogue {
     pub fn result(&mut self, deadline: Duration) -> Result<Option<Reply>, ModemError> {
         loop {
             match self.reply(deadline)? {
-                Some(Reply::Text(_) | Reply::Ring) => {}
+                Some(Reply::Text(_) | Reply::Ring(_)) => {}
                 other => return Ok(other),
             }
         }
@@ -194,7 +201,15 @@ impl Dialogue {
                 b'\n' if !self.line.is_empty() => {
                     let line = std::mem::take(&mut self.line);
                     self.trace('<', format_args!("{line}"));
-                    return Ok(Some(Reply::parse(line)));
+                    let reply = Reply::parse(line);
+                    if matches!(reply, Reply::Ring(_)) {
+                        self.last_ring = Some(self.now());
+                    }
+                    return Ok(Some(reply));
+                }
+                // A tone that the modem has heard, such as a digit being dialled.
+                DLE if self.peek(deadline)?.is_some_and(|next| next.is_ascii_graphic()) => {
+                    self.input.pop_front();
                 }
                 b' '..=b'~' if self.line.len() < LONGEST_LINE => self.line.push(byte.into()),
                 0x80.. if self.line.len() < LONGEST_LINE => self.line.push('?'),
@@ -202,6 +217,30 @@ impl Dialogue {
             }
         }
         Ok(None)
+    }
+
+    /// Reads a frame, and returns what came before the DLE ETX that ends it.
+    pub fn frame(&mut self, mut deadline: Duration) -> Result<(Vec<u8>, DataEnd), ModemError> {
+        let mut raw = Vec::new();
+        while raw.len() < LONGEST_FRAME
+            && let Some(byte) = self.take(deadline)?
+        {
+            raw.push(byte);
+            let Some(body) = raw.strip_suffix(&[DLE, ETX]) else { continue };
+            // From a modem that does not double DLE, the same two bytes can be data.
+            let is_data = body.iter().rev().take_while(|&&byte| byte == DLE).count() % 2 == 1;
+            let is_end = Delivered::read(body).is_some_and(|frame| frame.is_verified)
+                || match self.peek(self.after(FOLLOW_UP))? {
+                    None | Some(b'\r') => true,
+                    Some(next) => !is_data && (next == b'\n' || next.is_ascii_uppercase()),
+                };
+            if is_end {
+                return Ok((body.into(), DataEnd::Marked));
+            } else if !is_data {
+                deadline = deadline.min(self.after(FOLLOW_UP * 3));
+            }
+        }
+        Ok((raw, DataEnd::Abandoned))
     }
 
     /// Reads shielded data, which may pause for `stall` at most and must end by `deadline`.

@@ -39,6 +39,9 @@ pub enum ModemError {
     /// There is no dial tone.
     #[error("there is no dial tone")]
     NoDialTone,
+    /// A telephone on the same line is off the hook, or a call came in as we dialled.
+    #[error("the line is in use")]
+    LineInUse,
     /// Nobody answered, or what answered was no fax machine.
     #[error("no fax machine answered")]
     NoAnswer,

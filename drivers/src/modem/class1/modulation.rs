@@ -12,6 +12,15 @@ impl Modulation {
         u32::from(self.0 / 24).max(1) * 2400
     }
 
+    /// About how long it trains before it carries data.
+    pub(super) fn training_time(self) -> Duration {
+        Duration::from_millis(match (self.0, self.0 % 24) {
+            (_, 1) => 1000,
+            (..=48, _) => 700,
+            _ => 150,
+        })
+    }
+
     /// How long the line takes to carry so many bytes.
     pub(super) fn time_for(self, bytes: usize) -> Duration {
         Duration::from_millis(bytes as u64 * 8000 / u64::from(self.bit_rate()))

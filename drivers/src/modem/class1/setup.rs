@@ -2,14 +2,22 @@
 
 use std::time::Duration;
 
-use super::dialogue::{CAN, DLE, ETX, Reply};
-use super::{Modem, ModemError, Modulation, State};
+use super::dialogue::{CAN, PAUSE};
+use super::reply::Reply;
+use super::shielding::{DLE, ETX};
+use super::{Modem, ModemError, ModemType, Modulation, State};
 use crate::modem::{FlowControl, Traffic};
 
 /// V.27ter and V.29, which every Class 1 modem has.
 const BASIC_MODULATIONS: [u8; 4] = [24, 48, 72, 96];
 /// The quiet before and after `+++`: a little over the usual setting of S12.
 const ESCAPE_GUARD: Duration = Duration::from_millis(1100);
+/// The commands for software, hardware and no flow control, by T.31 and by V.250.
+const STANDARD_FLOW_COMMANDS: [[&str; 3]; 2] =
+    [["AT+FLO=1", "AT+FLO=2", "AT+FLO=0"], ["AT+IFC=1,1", "AT+IFC=2,2", "AT+IFC=0,0"]];
+/// The commonest of the makers' own, for a modem whose type does not tell.
+const USUAL_FLOW_COMMANDS: [[&str; 3]; 2] =
+    [["AT&K4", "AT&K3", "AT&K0"], [r"AT\Q1", r"AT\Q3", r"AT\Q0"]];
 const GREETING_TIME: Duration = Duration::from_millis(1500);
 
 /// What a modem says of itself.
@@ -20,6 +28,8 @@ pub struct ModemInfo {
     pub class: &'static str,
     /// Its name, in printable ASCII. Empty if it gives none.
     pub model: String,
+    /// What it is treated as.
+    pub modem_type: ModemType,
     /// The carriers that it can send.
     pub sends: Vec<Modulation>,
     /// The carriers that it can receive.
@@ -39,7 +49,7 @@ impl Modem {
         // iaxmodem turns callers away for five seconds after ATZ, so a healthy modem is spared it.
         if !self.greets("AT")? {
             self.wake()?;
-            self.greets("ATZ")?;
+            self.load_profile("ATZ")?;
         }
         self.set_basics()?;
         self.enter_fax_mode()
@@ -50,11 +60,10 @@ impl Modem {
             ModemError::Deaf => ModemError::NoModem,
             other => other,
         })?;
-        self.greets("ATZ")?;
+        self.load_profile("ATZ")?;
         self.set_basics()?;
         self.info.class = self.find_class()?;
-        self.info.model =
-            self.first_taken(&["ATI3", "AT+FMM?"])?.into_iter().next().unwrap_or_default();
+        self.identify()?;
         self.enter_fax_mode()?;
         self.info.sends = self.modulations("AT+FTM=?")?;
         self.info.receives = self.modulations("AT+FRM=?")?;
@@ -97,6 +106,7 @@ impl Modem {
 
     /// Whether a command is answered at all.
     fn greets(&mut self, command: &str) -> Result<bool, ModemError> {
+        self.at.pause();
         match self.at.send(command) {
             Err(ModemError::Deaf) => return Ok(false),
             other => other?,
@@ -104,13 +114,31 @@ impl Modem {
         Ok(matches!(self.at.result(self.at.after(GREETING_TIME))?, Some(Reply::Ok | Reply::Error)))
     }
 
-    fn set_basics(&mut self) -> Result<(), ModemError> {
-        // One command a line, since modems drop what follows ATZ. The profile that it loads may
-        // turn results off or into digits, so none is demanded until that is undone.
+    /// Gives a command that resets the modem, which then needs a moment and may say `OK` twice.
+    fn load_profile(&mut self, command: &str) -> Result<(), ModemError> {
+        self.greets(command)?;
+        let settled = self.at.after(PAUSE);
+        while self.at.reply(settled)?.is_some() {}
+        Ok(())
+    }
+
+    /// One command a line, since modems drop what follows ATZ. A profile may turn results off or
+    /// into digits, so none is demanded until that is undone.
+    fn set_result_form(&mut self) -> Result<(), ModemError> {
         for command in ["ATQ0", "ATV1"] {
             self.greets(command)?;
         }
-        self.demand("ATE0")?;
+        self.demand("ATE0")
+    }
+
+    fn set_basics(&mut self) -> Result<(), ModemError> {
+        // A reset among the user's commands would undo all of ours, so it comes before them.
+        for command in self.settings.init.clone() {
+            if command.after_reset().is_some() {
+                self.load_profile(&command.0)?;
+            }
+        }
+        self.set_result_form()?;
         // Never answer unasked; report busy and dial tones; wait T0; hang up when DTR drops.
         for command in ["ATS0=0", "ATX4", "ATS7=60", "AT&D2"] {
             self.at.ask(command)?;
@@ -119,7 +147,7 @@ impl Modem {
     }
 
     fn find_class(&mut self) -> Result<&'static str, ModemError> {
-        let lines = self.at.ask("AT+FCLASS=?")?.unwrap_or_default();
+        let lines = self.at.query("AT+FCLASS=?")?;
         let classes = list(&lines);
         ["1", "1.0"].into_iter().find(|class| classes.iter().any(|it| it == class)).ok_or_else(
             || {
@@ -129,16 +157,78 @@ impl Modem {
         )
     }
 
+    fn identify(&mut self) -> Result<(), ModemError> {
+        let model = self.first_taken(&["ATI3", "AT+FMM?"])?.unwrap_or_default();
+        self.info.model = model.first().cloned().unwrap_or_default();
+        let code = self.at.ask("ATI0")?.unwrap_or_default();
+        let maker = self.first_taken(&["AT+GMI", "AT+FMI?"])?.unwrap_or_default();
+        let identified = ModemType::identify(&[model, code, maker].concat());
+        let modem_type = self.forced_type.unwrap_or(identified);
+        self.note(format_args!("modem type: {modem_type}"));
+        self.info.modem_type = modem_type;
+        self.at.needs_pauses |= self.quirks().is_delicate;
+        Ok(())
+    }
+
     fn enter_fax_mode(&mut self) -> Result<(), ModemError> {
-        self.first_taken(&["AT+VCID=1", "AT#CID=1"])?;
+        self.has_caller_id = self.first_taken(&["AT+VCID=1", "AT#CID=1"])?.is_some();
+        self.set_class()?;
+        // The user's commands have the last word, but for what no call can do without.
+        let init = self.settings.init.clone();
+        for command in &init {
+            match command.after_reset() {
+                Some("") => {}
+                Some(rest) => self.demand(&format!("AT{rest}"))?,
+                None => self.demand(&command.0)?,
+            }
+        }
+        if !init.is_empty() {
+            // One of them may be this modem's word for caller ID.
+            self.has_caller_id = true;
+            self.set_result_form()?;
+        }
+        match &list(&self.at.query("AT+FCLASS?")?)[..] {
+            [class] if !class.starts_with('1') => self.set_class(),
+            _ => Ok(()),
+        }
+    }
+
+    /// A change of class resets the flow control on many modems, so that comes after it.
+    fn set_class(&mut self) -> Result<(), ModemError> {
         self.demand(&format!("AT+FCLASS={}", self.info.class))?;
-        self.first_taken(match self.settings.flow_control {
-            FlowControl::Software => &["AT+FLO=1", "AT+IFC=1,1", "AT&K4"],
-            FlowControl::Hardware => &["AT+FLO=2", "AT+IFC=2,2", "AT&K3"],
-            FlowControl::None => &["AT+FLO=0", "AT+IFC=0,0", "AT&K0"],
-        })?;
+        self.lacks_flow_control = !self.agree_flow_control()?;
         self.at.ask("AT+FAR=1")?;
-        self.settings.init.clone().iter().try_for_each(|command| self.demand(&command.0))
+        self.quirks().setup.iter().try_for_each(|command| self.at.ask(command).map(drop))
+    }
+
+    /// Returns whether the modem has agreed to make us wait.
+    fn agree_flow_control(&mut self) -> Result<bool, ModemError> {
+        let has_agreed = match (self.settings.flow_control, self.quirks().flow_control) {
+            (FlowControl::Auto, FlowControl::Hardware) => {
+                (self.at.port.set_flow_control(FlowControl::Hardware)?
+                    && self.ask_for(FlowControl::Hardware)?)
+                    || (self.at.port.set_flow_control(FlowControl::Software)?
+                        && self.ask_for(FlowControl::Software)?)
+            }
+            (kind, _) => self.ask_for(kind)? && kind != FlowControl::None,
+        };
+        if !has_agreed {
+            self.note(format_args!("no flow control: data will be written at the line's pace"));
+        }
+        Ok(has_agreed)
+    }
+
+    fn ask_for(&mut self, kind: FlowControl) -> Result<bool, ModemError> {
+        let column = match kind {
+            FlowControl::Software | FlowControl::Auto => 0,
+            FlowControl::Hardware => 1,
+            FlowControl::None => 2,
+        };
+        let own = self.quirks().flow_commands.as_ref();
+        let own = own.map_or(&USUAL_FLOW_COMMANDS[..], std::slice::from_ref);
+        let commands: Vec<_> =
+            STANDARD_FLOW_COMMANDS.iter().chain(own).map(|words| words[column]).collect();
+        Ok(self.first_taken(&commands)?.is_some())
     }
 
     fn modulations(&mut self, query: &str) -> Result<Vec<Modulation>, ModemError> {
@@ -160,13 +250,13 @@ impl Modem {
     }
 
     /// Tries each maker's word for a thing that we can do without.
-    fn first_taken(&mut self, commands: &[&str]) -> Result<Vec<String>, ModemError> {
+    fn first_taken(&mut self, commands: &[&str]) -> Result<Option<Vec<String>>, ModemError> {
         for command in commands {
             if let Some(lines) = self.at.ask(command)? {
-                return Ok(lines);
+                return Ok(Some(lines));
             }
         }
-        Ok(Vec::new())
+        Ok(None)
     }
 }
 

@@ -86,6 +86,21 @@ pub struct InitCommand(pub(super) String);
 #[non_exhaustive]
 pub struct InitCommandError;
 
+impl InitCommand {
+    /// If the line resets the modem with `Z` or `&F`, what follows the last of those.
+    pub(super) fn after_reset(&self) -> Option<&str> {
+        // Basic commands come first. The name or value of any other may hold a Z of its own.
+        let basic = self.0.split(['+', '#', '"']).next()?.to_ascii_uppercase();
+        let is_reset = |&end: &usize| match basic.as_bytes()[..end] {
+            [.., b'&', b'F'] => true,
+            [.., before, b'Z'] => !b"&%\\*$".contains(&before),
+            _ => false,
+        };
+        let end = (0..=basic.len()).rev().find(is_reset)?;
+        Some(self.0[end..].trim_start_matches(|next: char| next.is_ascii_digit() || next == ' '))
+    }
+}
+
 impl FromStr for InitCommand {
     type Err = InitCommandError;
 
@@ -134,6 +149,19 @@ mod tests {
     fn the_international_prefix_replaces_only_a_plus() {
         assert_eq!(number("+49 30").with_international_prefix(&number("011")), number("0114930"));
         assert_eq!(number("030").with_international_prefix(&number("011")), number("030"));
+    }
+
+    #[test]
+    fn finds_the_resets_in_an_init_command() {
+        for (text, rest) in [
+            ("AT&FX3", Some("X3")),
+            ("atz", Some("")),
+            ("E0 &F1 M0 +GCI=B5", Some("M0 +GCI=B5")),
+            ("&Z0=555", None),
+            ("M0+XYZ=1", None),
+        ] {
+            assert_eq!(text.parse::<InitCommand>().unwrap().after_reset(), rest, "{text}");
+        }
     }
 
     #[test]

@@ -30,6 +30,7 @@ pub enum OpenError {
         /// The port.
         path: PathBuf,
         /// What the system said.
+        #[source]
         cause: io::Error,
     },
 }
@@ -52,7 +53,7 @@ impl OpenError {
         let hint = match self {
             Self::Missing(_) | Self::NotSerial(_) => "`faxwright devices` lists the serial ports",
             Self::Denied(_) => "add yourself to the dialout group, then log in again",
-            Self::InUse { .. } => "a modem serves one program at a time: wait for it, or stop it",
+            Self::InUse { .. } => "another program keeps this modem: wait for it, or stop it",
             Self::Other { .. } => return None,
         };
         Some(hint.into())

@@ -8,7 +8,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::{Access, Mode, OFlags};
 use rustix::io::Errno;
 use rustix::process::{Pid, getpid, test_kill_process};
 use tempfile::NamedTempFile;
@@ -16,6 +16,9 @@ use tempfile::NamedTempFile;
 /// Where lock files live.
 pub(super) const FOLDER: &str =
     if cfg!(target_os = "linux") { "/var/lock" } else { "/var/spool/lock" };
+
+const UUCP: &str = "LCK..";
+const ANSWERER: &str = "faxwright-receive..";
 
 /// Some programs create the file first and write their process into it afterwards.
 const TIME_TO_SIGN: Duration = Duration::from_secs(5);
@@ -40,10 +43,26 @@ impl Lock {
         // Other programs lock a link such as /dev/ttyIAX0 under its own name.
         let alias = (name != device && name.parent() == Some(Path::new("/dev"))).then_some(name);
         for port in [device].into_iter().chain(alias) {
-            let path = folder.join(file_name(port));
+            let path = folder.join(file_name(UUCP, port));
             lock.files.extend(claim(folder, &path)?.map(|file| (path, file)));
         }
         Ok(lock)
+    }
+
+    /// Claims the right to answer calls on `device`. Unlike the port's lock it is kept between
+    /// calls, or two receivers would take the modem from each other for ever.
+    pub(super) fn take_to_answer(folder: &Path, device: &Path) -> Result<Self, Taken> {
+        let path = folder.join(file_name(ANSWERER, device));
+        Ok(Self { files: claim(folder, &path)?.map(|file| (path, file)).into_iter().collect() })
+    }
+}
+
+/// Whether the right to answer on `device` is this process's, or may be.
+pub(super) fn is_answerer(folder: &Path, device: &Path, process: Option<i32>) -> bool {
+    match open(&folder.join(file_name(ANSWERER, device))) {
+        Ok(file) => process.is_some() && owner(&file).map(Pid::as_raw_pid) == process,
+        // Where no lock file can be made, there is no telling.
+        Err(_) => process.is_none() && rustix::fs::access(folder, Access::WRITE_OK).is_err(),
     }
 }
 
@@ -56,10 +75,10 @@ impl Drop for Lock {
 }
 
 /// `/dev/pts/3` is locked by `LCK..pts_3`.
-fn file_name(port: &Path) -> OsString {
+fn file_name(prefix: &str, port: &Path) -> OsString {
     let name = port.strip_prefix("/dev").unwrap_or(port).as_os_str().as_bytes();
     let flat = name.iter().map(|&byte| if byte == b'/' { b'_' } else { byte });
-    OsString::from_vec(b"LCK..".iter().copied().chain(flat).collect())
+    OsString::from_vec(prefix.bytes().chain(flat).collect())
 }
 
 fn claim(folder: &Path, path: &Path) -> Result<Option<File>, Taken> {
@@ -84,11 +103,15 @@ fn create(folder: &Path, path: &Path) -> io::Result<File> {
     Ok(file.persist_noclobber(path)?)
 }
 
-fn clear_if_stale(path: &Path) -> Result<(), Taken> {
+fn open(path: &Path) -> Result<File, Errno> {
     // Anyone may write to the folder, so the name could be a link or a pipe.
     let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let file = match rustix::fs::open(path, flags, Mode::empty()) {
-        Ok(file) => File::from(file),
+    rustix::fs::open(path, flags, Mode::empty()).map(File::from)
+}
+
+fn clear_if_stale(path: &Path) -> Result<(), Taken> {
+    let file = match open(path) {
+        Ok(file) => file,
         Err(Errno::ACCESS) if path.exists() => return Err(Taken(None)),
         Err(_) => return Ok(()),
     };

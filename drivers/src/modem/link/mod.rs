@@ -5,6 +5,7 @@ mod error;
 mod lock;
 mod serial;
 mod software;
+mod watch;
 
 pub use attached::{AttachedModem, modems};
 pub use error::OpenError;

@@ -6,18 +6,19 @@
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::fs::FileTypeExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FlockOperation, OFlags};
 use rustix::io::Errno;
-use rustix::termios::{self, ControlModes, InputModes, OptionalActions, QueueSelector};
+use rustix::termios::{self, ControlModes, InputModes, OptionalActions, QueueSelector, Termios};
 use serialport::{SerialPort as _, TTYPort};
 
 use super::OpenError;
 use super::lock::{self, Lock, Taken};
-use crate::modem::{FlowControl, Port, Traffic};
+use super::watch::Watch;
+use crate::modem::{Claim, FlowControl, Port, Traffic};
 
 /// How long DTR stays low, and how long the modem then gets to come round.
 const DTR_PULSE: Duration = Duration::from_millis(300);
@@ -39,13 +40,47 @@ pub struct SerialPort {
     tty: TTYPort,
     flow_control: FlowControl,
     opened: Instant,
+    /// What the user calls it, and the device that this leads to.
+    path: PathBuf,
+    device: PathBuf,
+    watch: Option<Watch>,
     // After `tty`, so that the port is closed before others are told that it is free.
-    _lock: Lock,
+    holding: Holding,
+    _answerer: Option<Lock>,
+}
+
+#[derive(Debug)]
+enum Holding {
+    Locked {
+        _lock: Lock,
+    },
+    /// Open, but free for others.
+    StandingBy {
+        /// Ours, to be put back.
+        modes: Termios,
+        was_lent: bool,
+    },
 }
 
 impl SerialPort {
     /// Locks and opens the port at `path`, which may be a link.
     pub fn open(path: &Path, settings: SerialSettings) -> Result<Self, OpenError> {
+        Self::open_as(path, settings, false)
+    }
+
+    /// The same, to answer calls. Only one program can do so, though it lends the port to others.
+    pub fn open_to_answer(path: &Path, settings: SerialSettings) -> Result<Self, OpenError> {
+        Self::open_as(path, settings, true)
+    }
+
+    /// Whether the `process` that [has a port](OpenError::InUse) opened it to answer calls, and so
+    /// keeps it locked only for the length of one.
+    pub fn is_answered_by(path: &Path, process: Option<i32>) -> bool {
+        let folder = Path::new(lock::FOLDER);
+        path.canonicalize().is_ok_and(|device| lock::is_answerer(folder, &device, process))
+    }
+
+    fn open_as(path: &Path, settings: SerialSettings, answers: bool) -> Result<Self, OpenError> {
         let failed = |cause| OpenError::from_io(path.into(), cause);
         let in_use = |process| OpenError::InUse { path: path.into(), process };
         let device = path.canonicalize().map_err(failed)?;
@@ -53,12 +88,14 @@ impl SerialPort {
         let Some(name) = device.to_str().filter(|_| is_device) else {
             return Err(OpenError::NotSerial(path.into()));
         };
-        let lock = Lock::take(Path::new(lock::FOLDER), path, &device)
-            .map_err(|Taken(process)| in_use(process))?;
+        let (folder, taken) = (Path::new(lock::FOLDER), |Taken(process)| in_use(process));
+        let answerer = answers.then(|| Lock::take_to_answer(folder, &device));
+        let answerer = answerer.transpose().map_err(taken)?;
+        let lock = Lock::take(folder, path, &device).map_err(taken)?;
 
         let wires = match settings.flow_control {
             FlowControl::Hardware => serialport::FlowControl::Hardware,
-            FlowControl::None | FlowControl::Software => serialport::FlowControl::None,
+            _ => serialport::FlowControl::None,
         };
         // The crate's exclusive mode outlives us on a pseudo-terminal, and would then shut out
         // our own next run. The `flock` below ends with the process.
@@ -69,8 +106,16 @@ impl SerialPort {
             _ if error.description.contains("typewriter") => OpenError::NotSerial(path.into()),
             _ => failed(error.into()),
         })?;
-        let flow_control = settings.flow_control;
-        let port = Self { tty, flow_control, opened: Instant::now(), _lock: lock };
+        let port = Self {
+            tty,
+            flow_control: settings.flow_control,
+            opened: Instant::now(),
+            path: path.into(),
+            device,
+            watch: None,
+            holding: Holding::Locked { _lock: lock },
+            _answerer: answerer,
+        };
         match port.take_over() {
             Ok(()) => Ok(port),
             Err(Errno::WOULDBLOCK) => Err(in_use(None)),
@@ -120,8 +165,10 @@ impl SerialPort {
         }
     }
 
+    /// While the port is lent, what waits is another program's.
     fn has_output_waiting(&self) -> bool {
-        self.tty.bytes_to_write().is_ok_and(|count| count > 0)
+        matches!(self.holding, Holding::Locked { .. })
+            && self.tty.bytes_to_write().is_ok_and(|count| count > 0)
     }
 }
 
@@ -153,7 +200,7 @@ impl Port for SerialPort {
     }
 
     fn set_traffic(&mut self, traffic: Traffic) -> io::Result<()> {
-        if self.flow_control != FlowControl::Software {
+        if !matches!(self.flow_control, FlowControl::Software | FlowControl::Auto) {
             return Ok(());
         }
         let mut modes = termios::tcgetattr(self.fd())?;
@@ -175,6 +222,64 @@ impl Port for SerialPort {
         }
         Ok(())
     }
+
+    fn set_flow_control(&mut self, kind: FlowControl) -> io::Result<bool> {
+        // With a cable of three wires, CTS never rises and nothing would ever be sent.
+        let is_hardware = kind == FlowControl::Hardware;
+        if is_hardware && matches!(self.tty.read_clear_to_send(), Ok(false)) {
+            return Ok(false);
+        }
+        let mut modes = termios::tcgetattr(self.fd())?;
+        modes.control_modes.set(ControlModes::CRTSCTS, is_hardware);
+        termios::tcsetattr(self.fd(), OptionalActions::Now, &modes)?;
+        self.flow_control = kind;
+        Ok(true)
+    }
+
+    fn stand_by(&mut self, within: Duration) -> io::Result<bool> {
+        match self.holding {
+            Holding::StandingBy { was_lent: true, .. } => {
+                self.sleep(within);
+                return Ok(true);
+            }
+            Holding::StandingBy { .. } => {}
+            Holding::Locked { .. } => {
+                self.watch = self.watch.take().or_else(|| Watch::new(&self.device));
+                let modes = termios::tcgetattr(self.fd()).map_err(|_| gone())?;
+                rustix::fs::flock(self.fd(), FlockOperation::Unlock)?;
+                self.holding = Holding::StandingBy { modes, was_lent: false };
+            }
+        }
+        let fds = [self.fd()].into_iter().chain(self.watch.as_ref().map(Watch::fd));
+        let mut watched: Vec<_> =
+            fds.map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN)).collect();
+        match poll(&mut watched, Timespec::try_from(within).ok().as_ref()) {
+            Err(Errno::INTR) => Ok(false),
+            ready => Ok(ready? > 0),
+        }
+    }
+
+    fn claim(&mut self) -> io::Result<Claim> {
+        let Holding::StandingBy { modes, was_lent } = &self.holding else { return Ok(Claim::Kept) };
+        let (modes, was_lent) = (modes.clone(), *was_lent);
+        let lock = Lock::take(Path::new(lock::FOLDER), &self.path, &self.device).ok();
+        let Some(lock) = lock.filter(|_| {
+            rustix::fs::flock(self.fd(), FlockOperation::NonBlockingLockExclusive).is_ok()
+        }) else {
+            self.holding = Holding::StandingBy { modes, was_lent: true };
+            return Ok(Claim::Lent);
+        };
+        self.holding = Holding::Locked { _lock: lock };
+        if !self.watch.as_ref().is_some_and(Watch::has_seen_use) && !was_lent {
+            return Ok(Claim::Kept);
+        }
+        termios::tcsetattr(self.fd(), OptionalActions::Now, &modes).map_err(|_| gone())?;
+        termios::tcflush(self.fd(), QueueSelector::IOFlush)?;
+        // Since we kept the port open, the borrower's exclusive mode and lowered DTR outlive it.
+        let _ = termios::ioctl_tiocnxcl(self.fd());
+        let _ = self.tty.write_data_terminal_ready(true);
+        Ok(Claim::Returned)
+    }
 }
 
 impl Drop for SerialPort {
@@ -191,102 +296,4 @@ impl Drop for SerialPort {
 }
 
 #[cfg(test)]
-mod tests {
-    use std::fs::File;
-    use std::io::Write;
-    use std::path::PathBuf;
-
-    use rustix::pty::{self, OpenptFlags};
-
-    use super::*;
-
-    const XON: u8 = 0x11;
-    const XOFF: u8 = 0x13;
-    const BRIEFLY: Duration = Duration::from_millis(20);
-    const PATIENTLY: Duration = Duration::from_secs(20);
-
-    fn open(path: &Path) -> Result<SerialPort, OpenError> {
-        SerialPort::open(path, SerialSettings { baud: 57_600, flow_control: FlowControl::Software })
-    }
-
-    /// The modem's end of a pseudo-terminal, and the name of the host's.
-    fn terminal() -> (File, PathBuf) {
-        let modem =
-            pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
-        pty::grantpt(&modem).unwrap();
-        pty::unlockpt(&modem).unwrap();
-        let name = pty::ptsname(&modem, Vec::new()).unwrap().into_string().unwrap();
-        (modem.into(), name.into())
-    }
-
-    fn read_exactly(port: &mut SerialPort, count: usize) -> Vec<u8> {
-        let mut byte = [0];
-        let mut next = || (port.read(&mut byte, PATIENTLY).unwrap() == 1).then_some(byte[0]);
-        (0..count).map_while(|_| next()).collect()
-    }
-
-    #[test]
-    fn passes_every_received_byte_xon_and_xoff_included() {
-        let (mut modem, path) = terminal();
-        let mut port = open(&path).unwrap();
-        port.set_traffic(Traffic::Paced).unwrap();
-        port.set_traffic(Traffic::Transparent).unwrap();
-        let bytes: Vec<u8> = (0..=255).collect();
-        modem.write_all(&bytes).unwrap();
-        assert_eq!(read_exactly(&mut port, 256), bytes);
-        assert_eq!(port.read(&mut [0], BRIEFLY).unwrap(), 0);
-    }
-
-    #[test]
-    fn obeys_xoff_until_xon_or_the_end_of_the_page() {
-        let (mut modem, path) = terminal();
-        let mut port = open(&path).unwrap();
-        port.set_traffic(Traffic::Paced).unwrap();
-        for (order, room) in [(XOFF, 0), (XON, 1), (XOFF, 0)] {
-            modem.write_all(&[order, b'.']).unwrap();
-            assert_eq!(read_exactly(&mut port, 1), b".");
-            assert_eq!(port.write(b"x", BRIEFLY).unwrap(), room);
-        }
-        port.set_traffic(Traffic::Transparent).unwrap();
-        assert_eq!(port.write(b"x", PATIENTLY).unwrap(), 1);
-    }
-
-    #[test]
-    fn writes_a_part_and_then_nothing_to_a_modem_that_does_not_read() {
-        let (_modem, path) = terminal();
-        let mut port = open(&path).unwrap();
-        let page = vec![0; 1 << 20];
-        assert!((1..page.len()).contains(&port.write(&page, PATIENTLY).unwrap()));
-        assert!((0..100).any(|_| port.write(&page, BRIEFLY).unwrap() == 0));
-    }
-
-    #[test]
-    fn an_unplugged_port_is_an_error_both_ways() {
-        let (modem, path) = terminal();
-        let mut port = open(&path).unwrap();
-        drop(modem);
-        assert_eq!(port.read(&mut [0], PATIENTLY).unwrap_err().to_string(), "the device is gone");
-        assert_eq!(port.write(b"AT", PATIENTLY).unwrap_err().to_string(), "the device is gone");
-    }
-
-    #[test]
-    fn a_port_is_in_use_under_every_name_until_it_is_closed() {
-        let (_modem, path) = terminal();
-        let folder = tempfile::tempdir().unwrap();
-        let link = folder.path().join("ttyA");
-        std::os::unix::fs::symlink(&path, &link).unwrap();
-        let port = open(&link).unwrap();
-        assert!(matches!(open(&path), Err(OpenError::InUse { .. })));
-        drop(port);
-        // A child that another test is starting shares the descriptor for a moment.
-        assert!((0..100).any(|_| open(&path).inspect_err(|_| std::thread::sleep(BRIEFLY)).is_ok()));
-    }
-
-    #[test]
-    fn says_what_is_wrong_with_a_path_that_is_no_port() {
-        assert!(matches!(open(Path::new("/dev/no-such-modem")), Err(OpenError::Missing(_))));
-        for path in ["/dev/null", "/dev"] {
-            assert!(matches!(open(Path::new(path)), Err(OpenError::NotSerial(_))), "{path}");
-        }
-    }
-}
+mod tests;

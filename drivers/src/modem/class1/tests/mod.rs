@@ -180,7 +180,7 @@ fn keeps_listening_through_false_starts() {
 
 #[test]
 fn tells_a_garbled_frame_from_silence_and_from_a_dropped_call() {
-    let receive = |reply| ready(&[("AT+FRH=3", reply); 2]).0.receive_frame(SECOND);
+    let receive = |reply| ready(&[("AT+FRH=3", reply); 3]).0.receive_frame(SECOND);
     assert_eq!(
         receive(b"\r\nCONNECT\r\n\xFF\x13\x84\0\0\x10\x03\r\nERROR\r\n").unwrap(),
         FrameReception::Garbled

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::signal::Carrier;
+use super::sound::Carrier;
 
 /// What a command line asks for.
 pub(super) enum Command {
@@ -32,6 +32,7 @@ pub(super) fn parse(command: &str) -> Option<Command> {
             "I" | "I0" | "I3" | "+FMM?" | "+GMM" => {
                 Command::Query("Faxwright software modem".into())
             }
+            "+FCLASS?" => Command::Query("1".into()),
             _ if command.starts_with('D') => Command::Dial,
             _ => Command::Setting,
         });

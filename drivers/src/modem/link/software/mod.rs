@@ -5,7 +5,7 @@
 
 mod commands;
 mod modem;
-mod signal;
+mod sound;
 mod transmitter;
 
 use std::collections::VecDeque;
@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use crate::modem::{Port, Traffic};
 use modem::Modem;
-use signal::{Signal, TICK, ticks};
+use sound::{Sound, TICK, ticks};
 
 /// How long a sound takes to cross the line.
 const DELAY: Duration = Duration::from_millis(20);
@@ -54,12 +54,12 @@ enum Host {
 struct End {
     modem: Modem,
     host: Host,
-    in_flight: VecDeque<Signal>,
+    in_flight: VecDeque<Sound>,
 }
 
 impl Default for End {
     fn default() -> Self {
-        let in_flight = (0..ticks(DELAY)).map(|_| Signal::OnHook).collect();
+        let in_flight = (0..ticks(DELAY)).map(|_| Sound::OnHook).collect();
         Self { modem: Modem::default(), host: Host::default(), in_flight }
     }
 }
@@ -85,7 +85,7 @@ impl World {
     fn tick(&mut self) {
         let [at_second, at_first] = self.ends.each_mut().map(|end| end.in_flight.pop_front());
         for (end, heard) in self.ends.iter_mut().zip([at_first, at_second]) {
-            end.in_flight.push_back(end.modem.tick(heard.unwrap_or(Signal::OnHook)));
+            end.in_flight.push_back(end.modem.tick(heard.unwrap_or(Sound::OnHook)));
         }
         self.now += TICK;
         if self.ends.iter().all(|end| end.modem.is_off_hook()) {

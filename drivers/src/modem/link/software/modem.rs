@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::commands::{self, Command};
-use super::signal::{Carrier, Signal, TICK};
+use super::sound::{Carrier, Sound, TICK};
 use super::transmitter::{DLE, ETX, Progress, Transmitter, is_final};
 
 const MAX_COMMAND: usize = 255;
@@ -16,10 +16,10 @@ const FLAGS_HEARD: Duration = Duration::from_millis(135);
 /// How much of a training a receiver can afford to miss.
 const LATE_FOR_TRAINING: Duration = Duration::from_millis(40);
 /// T.30's answer tone, and the silence before and after it.
-const ANSWER: [(Signal, Duration); 3] = [
-    (Signal::Silence, Duration::from_millis(200)),
-    (Signal::Tone, Duration::from_millis(2600)),
-    (Signal::Silence, Duration::from_millis(75)),
+const ANSWER: [(Sound, Duration); 3] = [
+    (Sound::Silence, Duration::from_millis(200)),
+    (Sound::Tone, Duration::from_millis(2600)),
+    (Sound::Silence, Duration::from_millis(75)),
 ];
 
 #[derive(Default)]
@@ -124,7 +124,7 @@ impl Modem {
                 self.connect(State::Sending(Transmitter::data(carrier)));
             }
             (Command::Pause(time), true) => {
-                self.state = State::Sending(Transmitter::fixed(&[(Signal::Silence, time)]));
+                self.state = State::Sending(Transmitter::fixed(&[(Sound::Silence, time)]));
             }
             (Command::ReceiveFrame, true) => self.state = State::AwaitingFlags,
             (Command::ReceiveData(carrier), true) => self.state = State::AwaitingTraining(carrier),
@@ -149,21 +149,21 @@ impl Modem {
     }
 
     /// Hears one tick of the far end, and returns what goes out meanwhile.
-    pub(super) fn tick(&mut self, heard: Signal) -> Signal {
-        let is_control = matches!(heard, Signal::Control(_));
+    pub(super) fn tick(&mut self, heard: Sound) -> Sound {
+        let is_control = matches!(heard, Sound::Control(_));
         self.flags_for = if is_control { self.flags_for + TICK } else { Duration::ZERO };
         if !self.is_off_hook {
             return self.tick_on_hook(&heard);
         }
         if !heard.is_off_hook() && !matches!(self.state, State::Answering(_)) {
             self.lose_call();
-            return Signal::OnHook;
+            return Sound::OnHook;
         }
         let (State::Sending(transmitter) | State::Answering(transmitter)) = &mut self.state else {
             self.listen(heard);
-            return Signal::Silence;
+            return Sound::Silence;
         };
-        let (signal, progress) = transmitter.tick();
+        let (sound, progress) = transmitter.tick();
         match (progress, &self.state) {
             (Progress::Continues, _) => {}
             (Progress::WantsNextFrame, _) => self.say("CONNECT"),
@@ -172,38 +172,38 @@ impl Modem {
             }
             (Progress::Finished, _) => self.finish("OK"),
         }
-        signal
+        sound
     }
 
-    fn tick_on_hook(&mut self, heard: &Signal) -> Signal {
+    fn tick_on_hook(&mut self, heard: &Sound) -> Sound {
         match self.state {
-            State::Dialling(Duration::ZERO) if *heard != Signal::OnHook => self.finish("BUSY"),
+            State::Dialling(Duration::ZERO) if *heard != Sound::OnHook => self.finish("BUSY"),
             State::Dialling(PATIENCE) => self.finish("NO ANSWER"),
             State::Dialling(_) if heard.is_off_hook() => {
                 self.is_off_hook = true;
                 self.state = State::AwaitingFlags;
-                return Signal::Silence;
+                return Sound::Silence;
             }
             State::Dialling(so_far) => {
                 self.state = State::Dialling(so_far + TICK);
-                return Signal::Calling;
+                return Sound::Calling;
             }
-            _ if *heard != Signal::Calling => self.until_ring = Duration::ZERO,
+            _ if *heard != Sound::Calling => self.until_ring = Duration::ZERO,
             _ if self.until_ring.is_zero() => {
                 self.until_ring = RING_PERIOD;
                 self.say("RING");
             }
             _ => self.until_ring -= TICK,
         }
-        Signal::OnHook
+        Sound::OnHook
     }
 
-    fn listen(&mut self, heard: Signal) {
+    fn listen(&mut self, heard: Sound) {
         let hears_flags = self.flags_for >= FLAGS_HEARD;
         match (&mut self.state, heard) {
             (State::AwaitingFlags, _) if hears_flags => self.connect(State::ReceivingFrame),
-            (State::AwaitingFlags, Signal::Training { .. }) => self.finish("+FCERROR"),
-            (State::ReceivingFrame, Signal::Control(Some(frame))) => {
+            (State::AwaitingFlags, Sound::Training { .. }) => self.finish("+FCERROR"),
+            (State::ReceivingFrame, Sound::Control(Some(frame))) => {
                 self.deliver(&frame);
                 self.to_host.extend([DLE, ETX]);
                 match is_final(&frame) {
@@ -211,7 +211,7 @@ impl Modem {
                     false => self.finish("OK"),
                 }
             }
-            (State::ReceivingFrame | State::AfterFinalFrame, Signal::Control(_)) => {}
+            (State::ReceivingFrame | State::AfterFinalFrame, Sound::Control(_)) => {}
             (State::ReceivingFrame, _) => self.end_data("NO CARRIER"),
             (State::AfterFinalFrame, _) => self.finish("OK"),
             (State::AwaitingTraining(_), _) if hears_flags && self.adapts => {
@@ -219,21 +219,21 @@ impl Modem {
                 self.connect(State::ReceivingFrame);
             }
             (State::AwaitingTraining(_), _) if hears_flags => self.finish("+FCERROR"),
-            (State::AwaitingTraining(wanted), Signal::Training { carrier, elapsed })
+            (State::AwaitingTraining(wanted), Sound::Training { carrier, elapsed })
                 if carrier == *wanted && elapsed <= LATE_FOR_TRAINING =>
             {
                 self.state = State::Training;
             }
-            (State::Training, Signal::Data(bytes)) => {
+            (State::Training, Sound::Data(bytes)) => {
                 self.connect(State::ReceivingData);
                 self.deliver(&bytes);
             }
-            (State::ReceivingData, Signal::Data(bytes)) => self.deliver(&bytes),
-            (State::ReceivingData, Signal::Silence | Signal::Control(_)) => {
+            (State::ReceivingData, Sound::Data(bytes)) => self.deliver(&bytes),
+            (State::ReceivingData, Sound::Silence | Sound::Control(_)) => {
                 self.end_data("NO CARRIER");
             }
-            (State::AwaitingSilence { wanted, heard }, signal) => {
-                *heard = if signal == Signal::Silence { *heard + TICK } else { Duration::ZERO };
+            (State::AwaitingSilence { wanted, heard }, sound) => {
+                *heard = if sound == Sound::Silence { *heard + TICK } else { Duration::ZERO };
                 if heard >= wanted {
                     self.finish("OK");
                 }

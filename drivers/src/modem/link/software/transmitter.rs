@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::signal::{Carrier, Signal, TICK, ticks};
+use super::sound::{Carrier, Sound, TICK, ticks};
+use crate::modem::fcs::fcs;
 
 pub(super) const DLE: u8 = 0x10;
 pub(super) const ETX: u8 = 0x03;
@@ -56,7 +57,7 @@ impl Buffer {
 pub(super) struct Transmitter {
     pub(super) buffer: Buffer,
     /// What is certain to go out before anything more is taken from the buffer.
-    planned: VecDeque<Signal>,
+    planned: VecDeque<Sound>,
     after_planned: Progress,
     /// `None` is the 300 bit/s carrier.
     carrier: Option<Carrier>,
@@ -65,21 +66,21 @@ pub(super) struct Transmitter {
 impl Transmitter {
     pub(super) fn frames() -> Self {
         let mut this = Self::new(None);
-        this.plan(Signal::Control(None), control_time(PREAMBLE_FLAGS * 8));
+        this.plan(Sound::Control(None), control_time(PREAMBLE_FLAGS * 8));
         this
     }
 
     pub(super) fn data(carrier: Carrier) -> Self {
         let mut this = Self::new(Some(carrier));
-        let training = |tick| Signal::Training { carrier, elapsed: TICK * tick };
+        let training = |tick| Sound::Training { carrier, elapsed: TICK * tick };
         this.planned.extend((0..ticks(carrier.training())).map(training));
         this
     }
 
     /// A pause, or the answer tone between its two pauses: nothing comes from the host.
-    pub(super) fn fixed(parts: &[(Signal, Duration)]) -> Self {
+    pub(super) fn fixed(parts: &[(Sound, Duration)]) -> Self {
         let mut this = Self::new(None);
-        parts.iter().for_each(|(signal, time)| this.plan(signal.clone(), *time));
+        parts.iter().for_each(|(sound, time)| this.plan(sound.clone(), *time));
         this.buffer.is_ended = true;
         this.after_planned = Progress::Finished;
         this
@@ -90,40 +91,40 @@ impl Transmitter {
         Self { buffer: Buffer::default(), planned: VecDeque::new(), after_planned, carrier }
     }
 
-    fn plan(&mut self, signal: Signal, time: Duration) {
-        self.planned.extend(std::iter::repeat_n(signal, ticks(time).max(1) as usize));
+    fn plan(&mut self, sound: Sound, time: Duration) {
+        self.planned.extend(std::iter::repeat_n(sound, ticks(time).max(1) as usize));
     }
 
-    pub(super) fn tick(&mut self) -> (Signal, Progress) {
+    pub(super) fn tick(&mut self) -> (Sound, Progress) {
         if self.planned.is_empty() {
             match self.carrier {
                 Some(carrier) => self.plan_data(carrier),
                 None => self.plan_frame(),
             }
         }
-        let signal = self.planned.pop_front().unwrap_or(Signal::Silence);
+        let sound = self.planned.pop_front().unwrap_or(Sound::Silence);
         if !self.planned.is_empty() {
-            return (signal, Progress::Continues);
+            return (sound, Progress::Continues);
         }
         let progress = std::mem::replace(&mut self.after_planned, Progress::Continues);
         if matches!(progress, Progress::WantsNextFrame) {
             self.buffer = Buffer::default();
         }
-        (signal, progress)
+        (sound, progress)
     }
 
     fn plan_frame(&mut self) {
         if !self.buffer.is_ended {
-            return self.plan(Signal::Control(None), TICK);
+            return self.plan(Sound::Control(None), TICK);
         }
         let mut frame: Vec<u8> = self.buffer.bytes.drain(..).collect();
         let is_last = frame.is_empty() || is_final(&frame);
         if !frame.is_empty() {
-            frame.extend(checksum(&frame));
-            self.plan(Signal::Control(None), control_time(stuffed_bits(&frame) + 8));
-            self.plan(Signal::Control(Some(frame)), TICK);
+            frame.extend(fcs(&frame));
+            self.plan(Sound::Control(None), control_time(stuffed_bits(&frame) + 8));
+            self.plan(Sound::Control(Some(frame)), TICK);
         }
-        self.plan(Signal::Control(None), control_time((CLOSING_FLAGS - 1) * 8));
+        self.plan(Sound::Control(None), control_time((CLOSING_FLAGS - 1) * 8));
         self.after_planned = if is_last { Progress::Finished } else { Progress::WantsNextFrame };
     }
 
@@ -134,9 +135,9 @@ impl Transmitter {
         let mut bytes: Vec<u8> = self.buffer.bytes.drain(..available).collect();
         // A starved modem pads with zeros, as real ones do.
         bytes.resize(count, 0);
-        self.planned.extend([Signal::Data(Vec::new()), Signal::Data(bytes)]);
+        self.planned.extend([Sound::Data(Vec::new()), Sound::Data(bytes)]);
         if self.buffer.is_ended && self.buffer.bytes.is_empty() {
-            self.plan(Signal::Tone, TURN_OFF);
+            self.plan(Sound::Tone, TURN_OFF);
             self.after_planned = Progress::Finished;
         }
     }
@@ -160,10 +161,4 @@ fn stuffed_bits(frame: &[u8]) -> u32 {
         ones %= 5;
     }
     bits
-}
-
-fn checksum(frame: &[u8]) -> [u8; 2] {
-    let shift = |sum: u16, _| if sum & 1 == 1 { sum >> 1 ^ 0x8408 } else { sum >> 1 };
-    let sum = frame.iter().fold(0xFFFF, |sum, &byte| (0..8).fold(sum ^ u16::from(byte), shift));
-    (!sum).to_le_bytes()
 }

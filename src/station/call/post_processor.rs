@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::thread::Scope;
 
-use super::answering::News;
 use super::hook::Hook;
+use super::receive_event::News;
 use super::{FaxError, ReceiveEvent, ReceiveOptions, ReceivedFax};
 use crate::station::Stop;
 use crate::station::documents::{PageWriter, Pages, ReadOptions, WriteOptions};
@@ -16,14 +16,14 @@ use crate::station::print::{Job, PrintEvent, PrintOptions, PrinterName};
 const PRINT_QUEUE: usize = 200;
 
 #[derive(Clone)]
-pub(super) struct Aftercare<'a> {
+pub(super) struct PostProcessor<'a> {
     options: &'a ReceiveOptions,
     stop: &'a Stop,
     news: Sender<News>,
     print_queue: Option<SyncSender<(PathBuf, Job)>>,
 }
 
-impl<'a> Aftercare<'a> {
+impl<'a> PostProcessor<'a> {
     /// The printer's thread runs until this value and its clones are gone and its queue is empty.
     pub(super) fn start(
         scope: &'a Scope<'a, '_>,

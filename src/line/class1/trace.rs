@@ -8,14 +8,15 @@ use std::path::Path;
 use faxwright_drivers::modem::class1::Trace;
 use jiff::Timestamp;
 
-use super::FaxError;
+use crate::line::LineError;
 
 /// How every stretch of a trace begins.
 const HEADING: &str = "# faxwright ";
 
 /// Adds to the trace at `path`. Each line starts with `label`, so that modems can share the file.
-pub(super) fn open(path: &Path, label: &str) -> Result<Trace, FaxError> {
-    let file = append_to(path, label).map_err(|cause| FaxError::storage(path, cause))?;
+pub(crate) fn open(path: &Path, label: &str) -> Result<Trace, LineError> {
+    let file =
+        append_to(path, label).map_err(|cause| LineError::Trace { path: path.into(), cause })?;
     Ok(Box::new(Labelled { file, line: format!("{label} ").into(), start: label.len() + 1 }))
 }
 

@@ -10,9 +10,9 @@ pub(super) fn ticks(time: Duration) -> u32 {
     time.as_micros().div_ceil(TICK.as_micros()) as u32
 }
 
-/// One end's signal.
+/// One end's sound.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Signal {
+pub(super) enum Sound {
     OnHook,
     /// It has dialled, and waits for an answer.
     Calling,
@@ -29,7 +29,7 @@ pub(super) enum Signal {
     Data(Vec<u8>),
 }
 
-impl Signal {
+impl Sound {
     pub(super) fn is_off_hook(&self) -> bool {
         !matches!(self, Self::OnHook | Self::Calling)
     }

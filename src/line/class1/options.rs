@@ -1,14 +1,15 @@
-//! Finding and opening modems.
+//! Opening a modem.
 
 use std::fmt;
 use std::path::PathBuf;
 
+use faxwright_drivers::Stop;
 use faxwright_drivers::modem::FlowControl;
-use faxwright_drivers::modem::class1::{InitCommand, Modem, Settings};
+use faxwright_drivers::modem::class1::{InitCommand, Modem, ModemType, Settings};
 use faxwright_drivers::modem::link::{SerialPort, SerialSettings};
 
-use super::{FaxError, trace};
-use crate::station::Stop;
+use super::trace;
+use crate::line::LineError;
 
 /// A modem, and how to talk to it.
 #[derive(Clone, Debug)]
@@ -20,6 +21,8 @@ pub struct ModemOptions {
     pub baud: u32,
     /// How the modem makes us wait.
     pub flow_control: FlowControl,
+    /// What to treat it as. `None` goes by what it says of itself.
+    pub modem_type: Option<ModemType>,
     /// Commands to give it after our own set-up.
     pub init: Vec<InitCommand>,
     /// A file to which the dialogue with it is added.
@@ -30,21 +33,38 @@ impl ModemOptions {
     /// Well above the fastest page carrier, even with the start and stop bits and DLE shielding.
     pub const DEFAULT_BAUD: u32 = 57_600;
 
-    /// The modem at `port`, with software flow control and no trace.
+    /// The modem at `port`, with the flow control that suits its type and no trace.
     pub fn new(port: impl Into<PathBuf>) -> Self {
-        let (baud, flow_control) = (Self::DEFAULT_BAUD, FlowControl::default());
-        Self { port: port.into(), baud, flow_control, init: Vec::new(), trace: None }
+        Self {
+            port: port.into(),
+            baud: Self::DEFAULT_BAUD,
+            flow_control: FlowControl::Auto,
+            modem_type: None,
+            init: Vec::new(),
+            trace: None,
+        }
     }
 
     /// Locks the port and readies the modem for a call.
-    pub(super) fn open(&self, stop: &Stop) -> Result<Modem, FaxError> {
-        let serial = SerialSettings { baud: self.baud, flow_control: self.flow_control };
-        let port = SerialPort::open(&self.port, serial).map_err(FaxError::port)?;
+    pub(crate) fn open(&self, stop: &Stop) -> Result<Modem, LineError> {
+        self.set_up(SerialPort::open(&self.port, self.serial())?, stop)
+    }
+
+    /// The same, as the one program that answers calls on it.
+    pub(crate) fn open_to_answer(&self, stop: &Stop) -> Result<Modem, LineError> {
+        self.set_up(SerialPort::open_to_answer(&self.port, self.serial())?, stop)
+    }
+
+    fn serial(&self) -> SerialSettings {
+        SerialSettings { baud: self.baud, flow_control: self.flow_control }
+    }
+
+    fn set_up(&self, port: SerialPort, stop: &Stop) -> Result<Modem, LineError> {
         let label = self.port.file_name().unwrap_or_default().to_string_lossy();
         let trace = self.trace.as_deref().map(|path| trace::open(path, &label)).transpose()?;
         let settings = Settings { flow_control: self.flow_control, init: self.init.clone() };
-        Modem::open(Box::new(port), &settings, stop.clone(), trace)
-            .map_err(|cause| FaxError::modem(&self.port, cause))
+        Modem::open_as(self.modem_type, Box::new(port), &settings, stop.clone(), trace)
+            .map_err(|cause| LineError::modem(&self.port, cause))
     }
 }
 
@@ -59,7 +79,7 @@ pub struct ModemReport {
 }
 
 impl ModemReport {
-    pub(super) fn of(modem: &Modem) -> Self {
+    pub(crate) fn of(modem: &Modem) -> Self {
         Self { model: modem.info().model.clone(), max_speed: modem.info().top_speed() }
     }
 }
@@ -68,9 +88,4 @@ impl fmt::Display for ModemReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(format!("{} Class 1, up to {} bit/s", self.model, self.max_speed).trim_start())
     }
-}
-
-/// Checks that a Class 1 modem answers on the port. It stays on the hook.
-pub fn probe(modem: &ModemOptions, stop: &Stop) -> Result<ModemReport, FaxError> {
-    Ok(ModemReport::of(&modem.open(stop)?))
 }

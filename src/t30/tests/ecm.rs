@@ -5,10 +5,9 @@ use std::time::Duration;
 use super::far_end::{ECM_DIS, FarEnd, coded, receive_from, send_to};
 use super::wire::Fault::*;
 use super::*;
-use crate::t30::block::{self, Block};
 use crate::t30::session::Heard;
-use crate::t30::signal::{After, BlockEnd};
-use crate::t30::{CallError, Signal, Speed, Training};
+use crate::t30::signal::{PostPage, Pps};
+use crate::t30::{CallError, Signal};
 
 /// V.17, fine, ECM; in MH, and in MMR with frames of 64 bytes.
 const MH_DCS: &[u8] = &[0x00, 0x62, 0xF8, 0x04];
@@ -23,9 +22,9 @@ fn delivered(pages: &[Page], script: Script<'_>) -> String {
 /// Sends a page as one block, but for the frame `left_out`.
 fn send_block(far: &mut FarEnd<'_>, data: &[u8], size: usize, left_out: Option<u8>) {
     let mut frames: Vec<_> = (0..).zip(data.chunks(size)).collect();
-    let end = BlockEnd { after: Some(After::End), page: 0, block: 0, frames: frames.len() };
+    let end = Pps { post_page: Some(PostPage::Eop), page: 0, block: 0, frames: frames.len() };
     frames.retain(|frame| Some(frame.0) != left_out);
-    far.send(&block::burst(&frames, Speed::SLOWEST));
+    far.send_burst(&frames);
     far.say(Signal::Pps(end));
 }
 
@@ -61,18 +60,18 @@ fn begins_again_in_short_bursts_for_a_receiver_that_gave_up_on_a_long_one() {
     let data = coded(&pages[0], Coding::Mmr);
     let outcome = send_to(&CallOptions::default(), &mut Document::new(&pages), |far| {
         far.offer(ECM_DIS);
-        far.receive(Training::Short);
+        far.receive_burst();
         far.hear("PPS");
         let past_t4 = far.session.listen(far.session.now() + Duration::from_millis(4400));
         assert_eq!(past_t4.unwrap(), Heard::Nothing);
         far.offer(ECM_DIS);
-        let mut block = Block::default();
-        assert_eq!(block.take_burst(&far.receive(Training::Short)).new_frames, 36);
+        let mut block = far.receive_burst();
+        assert_eq!(block.extent(), 36);
         let Signal::Pps(end) = far.hear("PPS") else { unreachable!() };
         block.expect(end.frames);
         far.say(Signal::Ppr(block.missing().unwrap().0));
-        block.take_burst(&far.receive(Training::Short));
-        assert_eq!(block.take_data(), data);
+        block.merge(far.receive_burst());
+        assert!(block.data().starts_with(&data));
         far.hear("PPS");
         far.say(Signal::Mcf);
         far.hear("DCN");
@@ -146,7 +145,7 @@ fn an_early_eor_stores_the_page_once_with_its_gap() {
         send_block(far, &coded(&sent, Coding::Mh), 256, Some(1));
         far.hear("PPR");
         for _ in 0..2 {
-            far.say(Signal::Eor(Some(After::End)));
+            far.say(Signal::Eor(Some(PostPage::Eop)));
             far.hear("ERR");
         }
         far.say(Signal::Dcn);
@@ -161,7 +160,7 @@ fn an_early_eor_stores_the_page_once_with_its_gap() {
 fn a_fax_is_incomplete_if_a_page_was_given_up_with_nothing_to_show() {
     let (outcome, disk) = receive_from(|far| {
         far.train(MH_DCS);
-        far.say(Signal::Eor(Some(After::NextPage)));
+        far.say(Signal::Eor(Some(PostPage::Mps)));
         far.hear("ERR");
         send_block(far, &coded(&page(50, 1), Coding::Mh), 256, None);
         far.hear("MCF");
@@ -171,25 +170,25 @@ fn a_fax_is_incomplete_if_a_page_was_given_up_with_nothing_to_show() {
 }
 
 #[test]
-fn hangs_up_on_a_sender_that_leaves_a_block_unfinished_and_begins_the_next() {
+fn a_fax_is_incomplete_if_the_sender_leaves_a_block_unfinished_and_begins_the_next() {
     for is_lost_whole in [false, true] {
         let (outcome, disk) = receive_from(|far| {
-            let after = Some(After::End);
+            let post_page = Some(PostPage::Eop);
             far.train(MH_DCS);
             if is_lost_whole {
-                far.say(Signal::Pps(BlockEnd { after, page: 0, block: 0, frames: 9 }));
+                far.say(Signal::Pps(Pps { post_page, page: 0, block: 0, frames: 9 }));
             } else {
                 send_block(far, &coded(&page(200, 1), Coding::Mh), 256, Some(1));
             }
             far.hear("PPR");
             let data = coded(&page(200, 2), Coding::Mh);
             let frames: Vec<_> = (0..).zip(data.chunks(256)).collect();
-            far.send(&block::burst(&frames, Speed::SLOWEST));
-            far.say(Signal::Pps(BlockEnd { after, page: 1, block: 0, frames: frames.len() }));
-            far.hear("DCN");
+            far.send_burst(&frames);
+            far.say(Signal::Pps(Pps { post_page, page: 1, block: 0, frames: frames.len() }));
+            far.hear("MCF");
         });
-        assert_fails!(outcome, CallError::Undecodable);
-        assert_eq!(disk.confirmed(), []);
+        assert_fails!(outcome, CallError::PageDamaged);
+        assert_eq!(disk.confirmed(), [page(200, 2)]);
     }
 }
 
@@ -198,7 +197,7 @@ fn a_page_is_not_confirmed_while_some_of_its_frames_have_never_been_sent() {
     let settings = CallOptions { short_bursts: true, ..with_ecm() };
     let outcome = send_to(&settings, &mut Document::new(&[page(1000, 1)]), |far| {
         far.offer(ECM_DIS);
-        far.receive(Training::Short);
+        far.receive_burst();
         far.hear("PPS");
         far.say(Signal::Mcf);
         far.hear("DCS");
@@ -227,16 +226,13 @@ fn a_receiver_may_stay_busy_for_t5() {
 }
 
 #[test]
-fn sends_small_frames_to_a_machine_that_prefers_them() {
+fn sends_small_frames_with_the_last_one_padded_to_a_machine_that_prefers_them() {
     let data = coded(&page(120, 0), Coding::Mmr);
     let outcome = send_to(&CallOptions::default(), &mut Document::new(&pages(1)), |far| {
         assert_eq!(far.offer(&[&[0x40], &ECM_DIS[1..]].concat()).to_bytes(), SMALL_MMR_DCS);
-        let mut block = Block::default();
-        assert_eq!(
-            block.take_burst(&far.receive(Training::Short)).new_frames,
-            data.len().div_ceil(64)
-        );
-        assert_eq!(block.take_data(), data);
+        let block = far.receive_burst();
+        assert_eq!(block.extent(), data.len().div_ceil(64));
+        assert_eq!(block.data(), [&data[..], &vec![0; 64 - data.len() % 64]].concat());
         far.hear("PPS");
         far.say(Signal::Mcf);
         far.hear("DCN");

@@ -1,13 +1,13 @@
 //! Phases C and D without error correction.
 
-use super::far_end::{PLAIN_DCS, coded, receive_from, send_to};
+use super::far_end::{NON_ECM_DCS, coded, receive_from, send_to};
 use super::wire::Fault::*;
 use super::*;
-use crate::t30::signal::After;
-use crate::t30::{CallError, Signal, Training};
+use crate::t30::signal::PostPage;
+use crate::t30::{CallError, Signal};
 
 /// V.17, fine, MH, any length, no ECM.
-const PLAIN_DIS: &[u8] = &[0x00, 0x6E, 0x78];
+const NON_ECM_DIS: &[u8] = &[0x00, 0x6E, 0x78];
 
 /// The transcript of a call that delivers so many pages, from the first page on.
 #[track_caller]
@@ -33,18 +33,18 @@ fn the_receiver_waits_for_the_third_try_of_a_command() {
 }
 
 #[test]
-fn a_garbled_command_is_asked_for_again() {
-    assert_eq!(delivered(1, &[("EOP", 0..1, Corrupt(1))]), "data EOP CRP EOP MCF DCN");
+fn a_garbled_command_gets_no_crp_which_some_senders_take_for_mcf() {
+    assert_eq!(delivered(1, &[("EOP", 0..1, Corrupt(1))]), "data EOP EOP MCF DCN");
 }
 
 #[test]
 fn the_receiver_obeys_crp() {
     let (outcome, disk) = receive_from(|far| {
-        far.train(PLAIN_DCS);
+        far.train(NON_ECM_DCS);
         far.say(Signal::Crp);
         far.hear("CFR");
         far.send(&coded(&page(50, 1), Coding::Mh));
-        far.say(Signal::PageEnd(After::End));
+        far.say(Signal::PostPage(PostPage::Eop));
         far.hear("MCF");
     });
     // The line was cleared with no DCN, which takes nothing from the fax.
@@ -96,9 +96,9 @@ fn noise_that_swallows_rows_with_their_eols_is_rejected() {
     let mut data = coded(&page(1000, 1), Coding::Mh);
     data[5000..6800].fill(0xFF);
     let (_, disk) = receive_from(|far| {
-        far.train(PLAIN_DCS);
+        far.train(NON_ECM_DCS);
         far.send(&data);
-        far.say(Signal::PageEnd(After::End));
+        far.say(Signal::PostPage(PostPage::Eop));
         far.hear("RTN");
     });
     assert_eq!(disk.pages.iter().map(|page| page.confirmed).collect::<Vec<_>>(), [false]);
@@ -178,28 +178,28 @@ fn going_on_after_a_rejection_needs_no_new_offer_for_another_resolution() {
 }
 
 #[test]
-fn a_page_that_follows_rtp_with_no_training_is_not_confirmed_unheard() {
+fn a_page_that_follows_rtp_with_no_training_is_heard() {
     let mut poor = coded(&page(1000, 1), Coding::Mh);
     poor.iter_mut().skip(200).step_by(400).for_each(|byte| *byte ^= 0x5A);
     let (_, disk) = receive_from(|far| {
-        far.train(PLAIN_DCS);
-        for (data, verdict) in [(poor, "RTP"), (coded(&page(400, 2), Coding::Mh), "RTN")] {
+        far.train(NON_ECM_DCS);
+        for (data, verdict) in [(poor, "RTP"), (coded(&page(400, 2), Coding::Mh), "MCF")] {
             far.send(&data);
-            far.say(Signal::PageEnd(After::NextPage));
+            far.say(Signal::PostPage(PostPage::Mps));
             far.hear(verdict);
         }
     });
-    assert_eq!(disk.confirmed().len(), 1);
+    assert_eq!(disk.confirmed()[1..], [page(400, 2)]);
 }
 
 #[test]
 fn takes_a_page_with_junk_around_it() {
     let (outcome, disk) = receive_from(|far| {
-        far.train(PLAIN_DCS);
+        far.train(NON_ECM_DCS);
         far.send(
             &[&[0xFF, 0xFF, 0x35], &coded(&page(100, 1), Coding::Mh)[..], &[0xA7, 0x19]].concat(),
         );
-        far.say(Signal::PageEnd(After::End));
+        far.say(Signal::PostPage(PostPage::Eop));
         far.hear("MCF");
     });
     outcome.result.unwrap();
@@ -215,9 +215,9 @@ fn a_page_with_no_rtc_is_taken_only_from_a_sender_that_never_sends_one() {
     let data = coded(&page(100, 1), Coding::Mh);
     let (outcome, disk) = receive_from(|far| {
         for verdict in ["RTN", "MCF"] {
-            far.train(PLAIN_DCS);
+            far.train(NON_ECM_DCS);
             far.send(&data[..data.len() - 8]);
-            far.say(Signal::PageEnd(After::End));
+            far.say(Signal::PostPage(PostPage::Eop));
             far.hear(verdict);
         }
     });
@@ -228,9 +228,9 @@ fn a_page_with_no_rtc_is_taken_only_from_a_sender_that_never_sends_one() {
 #[test]
 fn never_confirms_a_page_with_no_rows() {
     let (_, disk) = receive_from(|far| {
-        far.train(PLAIN_DCS);
+        far.train(NON_ECM_DCS);
         far.send(&[0x00, 0x08, 0x80].repeat(3));
-        far.say(Signal::PageEnd(After::End));
+        far.say(Signal::PostPage(PostPage::Eop));
         far.hear("RTN");
     });
     assert_eq!(disk.pages, []);
@@ -278,9 +278,9 @@ fn a_dropped_call_keeps_the_confirmed_pages_and_what_came_of_the_next() {
 #[test]
 fn only_a_verdict_confirms_a_page() {
     let outcome = send_to(&CallOptions::default(), &mut Document::new(&pages(1)), |far| {
-        far.offer(PLAIN_DIS);
-        far.receive(Training::Short);
-        for response in [Signal::Cfr, Signal::Crp, Signal::Dis(PLAIN_DIS.into())] {
+        far.offer(NON_ECM_DIS);
+        far.receive();
+        for response in [Signal::Ctr, Signal::Crp, Signal::Err] {
             far.hear("EOP");
             far.say(response);
         }
@@ -302,10 +302,8 @@ fn a_caller_who_never_stops_meets_a_limit() {
 
     let (outcome, _) = receive_from(|far| {
         far.train(&[0x00, 0x42, 0x78]);
-        let _ = far
-            .session
-            .send_data(crate::t30::Speed::SLOWEST.with(Training::Short), &vec![0x55; 4_320_000]);
-        let _ = far.session.say(&[Signal::PageEnd(After::End)]);
+        let _ = far.session.take_turn().unwrap().send_page(far.speed, &vec![0x55; 4_320_000]);
+        let _ = far.session.say(&[Signal::PostPage(PostPage::Eop)]);
     });
     assert_fails!(outcome, CallError::Limit("4 hours for a call"));
 }
