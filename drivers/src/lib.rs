@@ -5,6 +5,7 @@
 
 pub mod modem;
 pub mod printer;
+mod quirks;
 pub mod scanner;
 mod stop;
 pub mod transport;

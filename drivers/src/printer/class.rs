@@ -3,9 +3,8 @@
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::time::{Duration, Instant};
 
-use super::{
-    Description, Format, Job, Language, Name, Printer, PrinterError, Receipt, Trouble, Watch,
-};
+use super::command_set::CommandSet;
+use super::{Description, Job, Language, Name, Printer, PrinterError, Receipt, Trouble, Watch};
 use crate::transport::{Fault, Interface, UsbDevice};
 
 const SLICE: Duration = Duration::from_millis(500);
@@ -21,17 +20,16 @@ pub(super) struct ClassPrinter {
 }
 
 impl ClassPrinter {
-    pub(super) fn open(name: &Name, device: &UsbDevice) -> Result<Self, Trouble> {
+    pub(super) fn open(
+        name: &Name,
+        device: &UsbDevice,
+        chosen: Option<Language>,
+    ) -> Result<Self, Trouble> {
         let interface = device.claim_printer()?;
         let id = interface.device_id()?;
         let languages: Vec<_> = id.languages().collect();
-        let format = choose_format(&languages).ok_or_else(|| {
-            Trouble::NoLanguage(if languages.is_empty() {
-                "none".into()
-            } else {
-                languages.join(", ")
-            })
-        })?;
+        let format = CommandSet::new(&id, device.description()).format(chosen);
+        let format = format.ok_or_else(|| Trouble::no_language(chosen, &languages))?;
         Ok(Self {
             name: name.clone(),
             interface,
@@ -148,61 +146,9 @@ fn explain(status: u8) -> Option<&'static str> {
     }
 }
 
-/// Picks from the `CMD:` field, whose words each maker spells in its own way.
-fn choose_format(languages: &[&str]) -> Option<Format> {
-    let squeezed = |word: &&str| word.to_ascii_uppercase().replace([' ', '-'], "");
-    let words: Vec<_> = languages.iter().map(squeezed).collect();
-    let is = |names: &[&str]| words.iter().any(|word| names.contains(&word.as_str()));
-    let has =
-        |parts: &[&str]| words.iter().any(|word| parts.iter().any(|part| word.contains(part)));
-    let pcl = Format::usual(Language::Pcl);
-
-    if is(&["PS", "PS2", "PS3"]) || has(&["POSTSCRIPT", "BRSCRIPT", "KPDL"]) {
-        Some(Format::usual(Language::PostScript))
-    } else if has(&["PCL5E", "PCL5C", "PCL6EMULATION"]) {
-        Some(Format { dpi: (600, 600), ..pcl })
-    } else if has(&["PCL5"]) {
-        Some(pcl)
-    } else if is(&["PCL"]) && !has(&["PCL3", "DESKJET", "DWPCL"]) {
-        // HP's inkjets also say PCL, and mean PCL 3. Beside PCL XL it is 5e, which has 600 dpi.
-        Some(if has(&["PCLXL", "PCL6"]) { Format { dpi: (600, 600), ..pcl } } else { pcl })
-    } else {
-        None
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn choice(field: &str) -> Option<(Language, u32)> {
-        let format = choose_format(&field.split(',').collect::<Vec<_>>())?;
-        Some((format.language, format.dpi.0))
-    }
-
-    #[test]
-    fn knows_postscript_under_its_many_names_and_prefers_it() {
-        for field in ["PJL,PCL,POSTSCRIPT", "PCLXL,PostScript Emulation,PCL5E", "BR-Script3", "PS"]
-        {
-            assert_eq!(choice(field), Some((Language::PostScript, 600)), "{field}");
-        }
-    }
-
-    #[test]
-    fn uses_600_dpi_only_where_pcl_is_known_to_have_it() {
-        assert_eq!(choice("PJL,PCL"), Some((Language::Pcl, 300)));
-        assert_eq!(choice("PJL,PCL,PCLXL,URF"), Some((Language::Pcl, 600)));
-        assert_eq!(choice("ENHANCED PCL5e"), Some((Language::Pcl, 600)));
-    }
-
-    #[test]
-    fn does_not_take_the_namesakes_of_pcl_5_for_it() {
-        for field in
-            ["PCLXL", "PCLm", "PCL3GUI,PJL", "MLC,PCL,PML,DW-PCL,DESKJET", "ESCPL2,BDC", "XPS"]
-        {
-            assert_eq!(choice(field), None, "{field}");
-        }
-    }
 
     #[test]
     fn reads_the_port_status() {

@@ -4,8 +4,8 @@ use std::env;
 use std::path::Path;
 
 use super::ipp::{self, IppPrinter};
-use super::{Name, Trouble, Watch};
-use crate::transport::{Client, Url};
+use super::{Name, Options, Trouble, Watch};
+use crate::transport::{Client, Url, escape};
 
 /// Where Linux, the BSDs and macOS have the server listen.
 const SOCKETS: [&str; 3] = ["/run/cups/cups.sock", "/var/run/cups/cups.sock", "/var/run/cupsd"];
@@ -16,12 +16,17 @@ fn server() -> Option<Client> {
     match env::var_os("CUPS_SERVER").filter(|server| !server.is_empty()) {
         None => SOCKETS.iter().find_map(|socket| local(Path::new(socket))),
         Some(socket) if Path::new(&socket).is_absolute() => local(Path::new(&socket)),
-        Some(host) => Some(Client::tcp(&Url::parse(&format!("ipp://{}", host.to_str()?))?)),
+        Some(host) => Some(Client::at(&Url::parse(&format!("ipp://{}", host.to_str()?))?)),
     }
 }
 
-pub(super) fn open(name: &Name, queue: &str, watch: &mut Watch) -> Result<IppPrinter, Trouble> {
-    IppPrinter::open(name, server().ok_or(Trouble::NoCups)?, &path_of(queue), watch)
+pub(super) fn open(
+    name: &Name,
+    queue: &str,
+    options: &Options,
+    watch: &mut Watch,
+) -> Result<IppPrinter, Trouble> {
+    IppPrinter::open(name, (server().ok_or(Trouble::NoCups)?, path_of(queue)), options, watch)
 }
 
 /// None if the server is absent or does not answer soon.
@@ -31,11 +36,7 @@ pub(super) fn queues() -> Vec<(Name, String)> {
 }
 
 fn path_of(queue: &str) -> String {
-    let escape = |byte: u8| match byte {
-        b'-' | b'_' | b'.' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).into(),
-        _ => format!("%{byte:02X}"),
-    };
-    format!("/printers/{}", queue.bytes().map(escape).collect::<String>())
+    format!("/printers/{}", escape(queue, b"-_."))
 }
 
 #[cfg(test)]

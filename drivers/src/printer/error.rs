@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Name;
+use super::{Language, Name};
 use crate::transport::{Fault, TransportError};
 
 /// A printer, and what is wrong with it.
@@ -40,6 +40,9 @@ pub enum Trouble {
     /// It reads only these languages.
     #[error("the printer reads no language that Faxwright writes (it offers {0})")]
     NoLanguage(String),
+    /// It does not read the language that was chosen, but only these.
+    #[error("the printer does not read {0} (it offers {1})")]
+    OtherLanguage(Language, String),
     /// It could not take a job, and has none of this one.
     #[error("the printer is not ready: {0}")]
     NotReady(String),
@@ -71,6 +74,17 @@ impl From<io::Error> for Trouble {
 }
 
 impl Trouble {
+    pub(super) fn no_language(chosen: Option<Language>, offered: &[&str]) -> Self {
+        let offered = match offered {
+            [] => "none".into(),
+            _ => offered[..offered.len().min(12)].join(", "),
+        };
+        match chosen {
+            Some(language) => Self::OtherLanguage(language, offered),
+            None => Self::NoLanguage(offered),
+        }
+    }
+
     pub(super) fn on(self, printer: &Name) -> PrinterError {
         PrinterError { printer: printer.clone(), trouble: self }
     }
@@ -100,7 +114,13 @@ impl PrinterError {
                 "check the path, which for most printers is /ipp/print"
             }
             Trouble::NoSuchPrinter => "`faxwright devices` lists the printers and queues",
-            Trouble::Guarded | Trouble::NoLanguage(_) if !is_queue => {
+            Trouble::Guarded => {
+                "give --printer-user, and its password in FAXWRIGHT_PRINTER_PASSWORD or with \
+                 --printer-password-file"
+            }
+            Trouble::OtherLanguage(..) => "choose another --language, or none",
+            Trouble::Abandoned(why) if why.contains("document ") => "try another --language",
+            Trouble::NoLanguage(_) if !is_queue => {
                 "set the printer up in CUPS, then print to cups:QUEUE"
             }
             Trouble::NotReady(_) => "see to the printer, then try again",

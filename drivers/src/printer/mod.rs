@@ -1,9 +1,12 @@
-//! Printers: IPP over USB or TCP, the USB printer class, and CUPS.
+//! Printers: IPP over USB or a network, the USB printer class, and CUPS.
 //!
 //! A driver says what its printer reads and delivers a finished document. Making the document is
 //! the caller's job.
 
+#![allow(clippy::result_large_err, reason = "one error ends a job of many seconds")]
+
 mod class;
+mod command_set;
 mod cups;
 mod description;
 mod error;
@@ -20,7 +23,7 @@ pub use ipp::fuzzing;
 pub use name::Name;
 
 use crate::Stop;
-use crate::transport::{Client, Fault, UsbDevice, UsbName};
+use crate::transport::{self, Client, Fault, Kind, Purpose, TransportError, UsbDevice, UsbName};
 use class::ClassPrinter;
 use ipp::IppPrinter;
 
@@ -31,6 +34,11 @@ pub trait Printer {
 
     /// What would keep it from printing now, such as "out of paper".
     fn obstacle(&mut self, watch: &mut Watch) -> Result<Option<String>, PrinterError>;
+
+    /// Asks whether it would take such a job, and takes out of its description what it would not.
+    fn rehearse(&mut self, _media: &str, _: Sides, _: &mut Watch) -> Result<(), PrinterError> {
+        Ok(())
+    }
 
     /// Delivers the job, and follows it for as long as the printer tells of it.
     fn print(&mut self, job: &Job, watch: &mut Watch) -> Result<Receipt, PrinterError>;
@@ -82,38 +90,84 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Gives the obstacle a second to pass.
+    fn wait_for(&mut self, obstacle: &str) -> Result<(), Trouble> {
+        self.tell(obstacle);
+        self.pause(Duration::from_secs(1))
+    }
+
     fn pause(&self, time: Duration) -> Result<(), Trouble> {
         if self.stop.wait(time) { Err(Fault::Stopped.into()) } else { Ok(()) }
     }
 }
 
+/// How to open a printer.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The language to use, in place of the best that it reads.
+    pub language: Option<Language>,
+    /// Whose job it is, in place of the user who is logged in.
+    pub user: Option<String>,
+    /// That user's password, for a printer that asks for it.
+    pub password: Option<String>,
+    /// Whether it is only to be asked about itself, and so must not be reset.
+    pub only_looks: bool,
+}
+
 /// Reaches the printer and asks what it reads.
 pub fn open(name: &Name, watch: &mut Watch) -> Result<Box<dyn Printer>, PrinterError> {
+    open_with(name, &Options::default(), watch)
+}
+
+/// As [`open`], with options.
+pub fn open_with(
+    name: &Name,
+    options: &Options,
+    watch: &mut Watch,
+) -> Result<Box<dyn Printer>, PrinterError> {
     let boxed = |printer: IppPrinter| Box::new(printer) as Box<dyn Printer>;
     match name {
-        Name::Usb(usb) => open_usb(name, usb, watch),
-        Name::Ipp(url) => IppPrinter::open(name, Client::tcp(url), &url.path, watch).map(boxed),
-        Name::Cups(queue) => cups::open(name, queue, watch).map(boxed),
+        Name::Usb(usb) => open_usb(name, usb, options, watch),
+        Name::Ipp(url) => (Client::network(url, Kind::Printer, watch.stop).map_err(Trouble::from))
+            .and_then(|service| IppPrinter::open(name, service, options, watch).map(boxed)),
+        Name::Cups(queue) => cups::open(name, queue, options, watch).map(boxed),
     }
     .map_err(|trouble| trouble.on(name))
 }
 
-fn open_usb(name: &Name, usb: &UsbName, watch: &mut Watch) -> Result<Box<dyn Printer>, Trouble> {
+fn open_usb(
+    name: &Name,
+    usb: &UsbName,
+    options: &Options,
+    watch: &mut Watch,
+) -> Result<Box<dyn Printer>, Trouble> {
     let device = UsbDevice::find(usb)?;
     let mut unfit = None;
     if device.speaks_http() {
-        match IppPrinter::open(name, Client::usb(&device)?, "", watch) {
+        let purpose = if options.only_looks { Purpose::Look } else { Purpose::Job };
+        let service = (Client::usb(&device, purpose)?, String::new());
+        match IppPrinter::open(name, service, options, watch) {
             // Some devices use HTTP for their scanner alone.
-            Err(trouble @ (Trouble::NoSuchPrinter | Trouble::NoLanguage(_))) => {
-                unfit = Some(trouble)
-            }
+            Err(
+                trouble @ (Trouble::NoSuchPrinter
+                | Trouble::NoLanguage(_)
+                | Trouble::OtherLanguage(..)),
+            ) => unfit = Some(trouble),
             opened => return Ok(Box::new(opened?)),
         }
     }
-    match ClassPrinter::open(name, &device) {
+    match ClassPrinter::open(name, &device, options.language) {
         Ok(printer) => Ok(Box::new(printer)),
         Err(trouble) => Err(unfit.unwrap_or(trouble)),
     }
+}
+
+/// The IPP printers that announce themselves on the network within two seconds, each with its make
+/// and model, or else with what is wrong.
+pub fn announced(stop: &Stop) -> Vec<Result<(Name, String), TransportError>> {
+    let found = transport::announced(Kind::Printer, stop).into_iter();
+    found.map(|found| found.map(|(url, model)| (Name::Ipp(url), model))).collect()
 }
 
 /// The USB printers and then the queues of CUPS, each with a description.

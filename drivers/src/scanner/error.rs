@@ -41,6 +41,9 @@ pub enum Trouble {
     /// It gave up the job.
     #[error("the scan was cancelled at the scanner")]
     Cancelled,
+    /// It ended its job with sheets left, and would start no other.
+    #[error("the scanner stopped with sheets left in the feeder")]
+    SheetsLeft,
     /// It has only the second list of sources.
     #[error("the scanner has no {0} source")]
     NoSource(Source, Vec<Source>),
@@ -83,16 +86,15 @@ impl Trouble {
             Self::Jam => "clear the paper path; some scanners also say this of an empty feeder",
             Self::CoverOpen => "close the scanner's lid and the feeder's door",
             Self::FeederEmpty => "load the pages, or put one on the glass and use --source flatbed",
+            Self::SheetsLeft => "scan the remaining sheets to a second file",
             Self::Busy => "try again when it has started up or finished its other job",
             Self::NoSource(_, sources) => {
                 let names: Vec<_> = sources.iter().map(Source::to_string).collect();
                 return Some(format!("use --source {}", names.join(" or ")));
             }
-            Self::NotEscl(300..400 | 426) => {
-                "it seems to insist on HTTPS: use its sane: name from `faxwright devices --network`"
-            }
             Self::NotEscl(_) => {
-                "an eSCL address usually ends in /eSCL; for other scanners use a sane: name"
+                "an eSCL address usually ends in /eSCL, and some scanners answer only at https://; \
+                 for other scanners use a sane: name"
             }
             Self::Refused(401 | 403) => "allow scanning from a computer in the scanner's settings",
             Self::NoScanimage(_) => "install SANE's tools (on Debian, the package sane-utils)",

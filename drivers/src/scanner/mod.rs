@@ -1,4 +1,4 @@
-//! Scanners: eSCL over USB or TCP, and SANE.
+//! Scanners: eSCL over USB or a network, and SANE.
 
 mod error;
 mod escl;
@@ -9,7 +9,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub use error::{ScannerError, Trouble};
-pub use name::{Name, Reach, list};
+pub use name::{Name, Reach, announced, list};
 #[cfg(fuzzing)]
 pub use {escl::fuzzing as escl_fuzzing, sane::fuzzing as sane_fuzzing};
 
@@ -73,6 +73,11 @@ pub trait Scanner: Send {
 
     /// Whether it says that there is paper in its feeder. Many cannot tell.
     fn holds_paper(&mut self) -> bool;
+
+    /// Whether this model is known to deliver the back of each sheet upside down.
+    fn rotates_backs(&self) -> bool {
+        false
+    }
 
     /// What it says is wrong with it, without scanning.
     fn check(&mut self) -> Result<(), ScannerError>;

@@ -7,7 +7,7 @@ use super::escl::Escl;
 use super::sane::{self, Sane};
 use super::{LISTING_PATIENCE, Scanner, ScannerError, Trouble};
 use crate::Stop;
-use crate::transport::{Client, Url, UsbDevice, UsbName};
+use crate::transport::{self, Client, Kind, Purpose, TransportError, Url, UsbDevice, UsbName};
 
 const ESCL_ROOT: &str = "/eSCL";
 
@@ -16,19 +16,22 @@ const ESCL_ROOT: &str = "/eSCL";
 pub enum Name {
     /// `usb:VID:PID[:SERIAL]`
     Usb(UsbName),
-    /// `http://HOST:PORT/eSCL`
+    /// `http://HOST:PORT/eSCL`, `https://HOST:PORT/eSCL`, or the name that it announces
     Network(Url),
     /// `sane:NAME`
     Sane(String),
 }
 
 impl Name {
-    /// `None` unless the text has one of the three forms.
+    /// `None` unless the text has one of these forms.
     pub fn parse(text: &str) -> Option<Self> {
         if let Some(device) = text.strip_prefix("sane:") {
             return (!device.is_empty()).then(|| Self::Sane(device.into()));
         }
-        let url = || Url::parse(text).filter(|url| url.scheme == "http");
+        let url = || {
+            let address = Url::parse(text).filter(|url| matches!(url.scheme, "http" | "https"));
+            address.or_else(|| Url::parse_announced(text))
+        };
         UsbName::parse(text).map(Self::Usb).or_else(|| url().map(Self::Network))
     }
 
@@ -40,14 +43,29 @@ impl Name {
         patience: Duration,
         stop: &Stop,
     ) -> Result<Box<dyn Scanner>, ScannerError> {
+        self.open_for(Purpose::Job, options, patience, stop)
+    }
+
+    /// As [`open`](Self::open), but only to ask about the scanner, which is never reset.
+    pub fn look(&self, patience: Duration, stop: &Stop) -> Result<Box<dyn Scanner>, ScannerError> {
+        self.open_for(Purpose::Look, &[], patience, stop)
+    }
+
+    fn open_for(
+        &self,
+        purpose: Purpose,
+        options: &[(String, String)],
+        patience: Duration,
+        stop: &Stop,
+    ) -> Result<Box<dyn Scanner>, ScannerError> {
         let (client, root) = match self {
             Self::Sane(device) => {
                 return Ok(Box::new(Sane::open(device, options, patience, stop)?));
             }
-            Self::Usb(name) => (Client::usb(&UsbDevice::find(name)?)?, ESCL_ROOT),
-            Self::Network(url) if url.path.is_empty() => (Client::tcp(url), ESCL_ROOT),
-            Self::Network(url) => (Client::tcp(url), url.path.trim_end_matches('/')),
+            Self::Usb(name) => (Client::usb(&UsbDevice::find(name)?, purpose)?, String::new()),
+            Self::Network(url) => Client::network(url, Kind::Scanner, stop)?,
         };
+        let root = if root.is_empty() { ESCL_ROOT } else { root.trim_end_matches('/') };
         Ok(Box::new(Escl::open(client, root, patience, stop)?))
     }
 }
@@ -68,11 +86,12 @@ impl fmt::Display for Name {
 pub enum Reach {
     /// Only at what is plugged into this computer.
     Attached,
-    /// Wherever SANE is set up to look, which by default includes the local network.
+    /// Also on the local network, and wherever SANE is set up to look.
     Network,
 }
 
 /// The scanners that can be found, each with its make and model, and what kept SANE from looking.
+/// Those that are [`announced`] are not among them.
 pub fn list(reach: Reach, stop: &Stop) -> (Vec<(Name, String)>, Option<ScannerError>) {
     let mut usb = UsbDevice::list();
     usb.retain(|device| device.speaks_http() && may_scan(device, stop));
@@ -92,11 +111,19 @@ pub fn list(reach: Reach, stop: &Stop) -> (Vec<(Name, String)>, Option<ScannerEr
     (found, failure)
 }
 
+/// The eSCL scanners that announce themselves on the network within two seconds, each with its make
+/// and model, or else with what is wrong.
+pub fn announced(stop: &Stop) -> Vec<Result<(Name, String), TransportError>> {
+    let found = transport::announced(Kind::Scanner, stop).into_iter();
+    found.map(|found| found.map(|(url, model)| (Name::Network(url), model))).collect()
+}
+
 /// A plain printer has the same USB class, so the device is asked. One that cannot be asked is
 /// listed, so that using it explains what stands in the way.
 fn may_scan(device: &UsbDevice, stop: &Stop) -> bool {
-    let opened = Name::Usb(device.name().clone()).open(&[], LISTING_PATIENCE, stop);
-    !opened.is_err_and(|error| matches!(error.trouble(), Some(Trouble::NotEscl(_))))
+    let is_no_scanner = |error: ScannerError| matches!(error.trouble(), Some(Trouble::NotEscl(_)));
+    !device.can_be_asked_in_passing()
+        || !Name::Usb(device.name().clone()).look(LISTING_PATIENCE, stop).is_err_and(is_no_scanner)
 }
 
 /// SANE's back ends name a USB device by its place on the bus, or by its numbers.

@@ -38,12 +38,15 @@ impl fmt::Display for UsbName {
     }
 }
 
-/// `http://HOST[:PORT][/PATH]` or `ipp://HOST[:PORT][/PATH]`.
+/// The scheme of a [`Url`] whose host is the name that a device announces by DNS-SD.
+const ANNOUNCED: &str = "dnssd";
+
+/// `SCHEME://HOST[:PORT][/PATH]`, or the name that a device announces.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Url {
-    /// `http` or `ipp`.
+    /// `http`, `https`, `ipp` or `ipps`; `dnssd` for an announced name.
     pub scheme: &'static str,
-    /// A name or an address, without brackets.
+    /// A name or an address, without brackets; or the announced name.
     pub host: String,
     /// The port given, or the scheme's own.
     pub port: u16,
@@ -52,10 +55,10 @@ pub struct Url {
 }
 
 impl Url {
-    /// `None` unless the text has one of these forms, in visible ASCII.
+    /// `None` unless the text is an address with one of the four schemes, in visible ASCII.
     pub fn parse(text: &str) -> Option<Self> {
         let (scheme, rest) = text.split_once("://").filter(|_| is_visible_ascii(text))?;
-        let (scheme, usual_port) = [("http", 80), ("ipp", 631)]
+        let (scheme, usual_port) = [("http", 80), ("https", 443), ("ipp", 631), ("ipps", 631)]
             .into_iter()
             .find(|(known, _)| scheme.eq_ignore_ascii_case(known))?;
         let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
@@ -73,24 +76,82 @@ impl Url {
         plain.then(|| Self { scheme, host: host.into(), port, path: path.into() })
     }
 
-    /// The `Host` header. Epson's devices want the port in it even when it is the usual one, and
-    /// ipp-usb redirects a local request that does not call it `localhost`.
-    pub(super) fn host_header(&self) -> String {
-        match self.host.parse::<IpAddr>() {
-            Ok(address) if address.is_loopback() => format!("localhost:{}", self.port),
-            _ => self.authority(),
-        }
+    /// `dnssd:NAME`, or just the name if that cannot be a mistyped address.
+    pub(crate) fn parse_announced(text: &str) -> Option<Self> {
+        let name = text.strip_prefix("dnssd:").or(is_plain_name(text).then_some(text))?;
+        Self::announced(name).filter(|_| !name.starts_with("//"))
     }
 
-    fn authority(&self) -> String {
-        let Self { host, port, .. } = self;
-        if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") }
+    /// `None` unless DNS-SD allows the name (RFC 6763, 4.1.1).
+    pub(super) fn announced(name: &str) -> Option<Self> {
+        let is_valid = (1..=63).contains(&name.len()) && !name.contains(char::is_control);
+        is_valid.then(|| Self { scheme: ANNOUNCED, host: name.into(), port: 0, path: "".into() })
+    }
+
+    pub(crate) fn announced_name(&self) -> Option<&str> {
+        (self.scheme == ANNOUNCED).then_some(&self.host)
+    }
+
+    pub(crate) fn is_secure(&self) -> bool {
+        matches!(self.scheme, "https" | "ipps")
     }
 }
 
 impl fmt::Display for Url {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}://{}{}", self.scheme, self.authority(), self.path)
+        match self.announced_name() {
+            Some(name) if is_plain_name(name) => f.write_str(name),
+            Some(name) => write!(f, "{ANNOUNCED}:{name}"),
+            None => {
+                write!(f, "{}://{}{}", self.scheme, authority(&self.host, self.port), self.path)
+            }
+        }
+    }
+}
+
+/// Whether the text cannot be meant as an address, a path or another kind of name.
+fn is_plain_name(text: &str) -> bool {
+    let is_prefixed = ["usb:", "sane:", "cups:", "dnssd:", "/"].iter().any(|p| text.starts_with(p));
+    let is_address = text.contains([':', '/']) && !text.contains(' ') || text.contains(":/");
+    !is_prefixed && !is_address && text.parse::<IpAddr>().is_err()
+}
+
+pub(super) fn authority(host: &str, port: u16) -> String {
+    if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") }
+}
+
+/// Writes as `%XX` each byte that is no ASCII letter or digit, and not among those `kept`.
+pub(crate) fn escape(text: &str, kept: &[u8]) -> String {
+    let escape = |byte: u8| match byte.is_ascii_alphanumeric() || kept.contains(&byte) {
+        true => char::from(byte).into(),
+        false => format!("%{byte:02X}"),
+    };
+    text.bytes().map(escape).collect()
+}
+
+/// Where a redirect leads.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Location {
+    /// The scheme, host and port, unless they stay as they are.
+    pub origin: Option<Url>,
+    pub path: String,
+}
+
+impl Location {
+    /// Reads the `Location` header that came in answer to a request for the path `from`.
+    pub fn parse(header: &str, from: &str) -> Option<Self> {
+        if header.contains("://") && !header.starts_with('/') {
+            // The zone of a link-local address is the device's own, and means nothing here.
+            let zone = header.find(']').and_then(|end| Some(header[..end].find('%')?..end));
+            let mut text = header.to_owned();
+            text.replace_range(zone.unwrap_or(0..0), "");
+            let url = Url::parse(&text)?;
+            let path = if url.path.is_empty() { "/".into() } else { url.path.clone() };
+            return Some(Self { origin: Some(url), path });
+        }
+        let folder = if header.starts_with('/') { "" } else { &from[..=from.rfind('/')?] };
+        (is_visible_ascii(header) && !header.is_empty() && !header.starts_with("//"))
+            .then(|| Self { origin: None, path: format!("{folder}{header}") })
     }
 }
 
@@ -114,20 +175,57 @@ mod tests {
     }
 
     #[test]
-    fn a_url_gets_its_schemes_port_and_the_host_header_always_has_one() {
-        for (text, full, header) in [
-            ("http://mfp/eSCL", "http://mfp:80/eSCL", "mfp:80"),
-            ("IPP://[fd00::1]", "ipp://[fd00::1]:631", "[fd00::1]:631"),
-            ("http://127.0.0.1:60000/", "http://127.0.0.1:60000/", "localhost:60000"),
+    fn a_url_gets_its_schemes_port() {
+        for (text, full) in [
+            ("http://mfp/eSCL", "http://mfp:80/eSCL"),
+            ("https://mfp/eSCL", "https://mfp:443/eSCL"),
+            ("IPPS://[fd00::1]", "ipps://[fd00::1]:631"),
         ] {
-            let url = Url::parse(text).unwrap();
-            assert_eq!((url.to_string().as_str(), url.host_header().as_str()), (full, header));
+            assert_eq!(Url::parse(text).unwrap().to_string(), full);
+        }
+    }
+
+    #[test]
+    fn any_announced_name_reads_back_but_a_mistyped_address_is_none() {
+        for name in ["Büro", "Canon iR2625/2630 (a1:b2)", "usb:1", "dnssd:x", "10.0.0.1", " x"] {
+            let url = Url::announced(name).unwrap();
+            assert_eq!(Url::parse_announced(&url.to_string()), Some(url));
+        }
+        assert_eq!(Url::announced("Attic: A4/A3").unwrap().to_string(), "Attic: A4/A3");
+        for text in [
+            "",
+            "usb:12",
+            "cups:a b",
+            "http://a/b c",
+            "ipp:/mfp",
+            "mfp:631",
+            "mfp/eSCL",
+            "10.0.0.1",
+            "/dev/usb/lp0",
+        ] {
+            assert_eq!(Url::parse_announced(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_location_may_be_whole_or_relative() {
+        for (header, host, path) in [
+            ("https://[fe80::1%252]/b", Some("fe80::1"), "/b"),
+            ("https://mfp", Some("mfp"), "/"),
+            ("/b?to=http://x", None, "/b?to=http://x"),
+            ("b", None, "/a/b"),
+        ] {
+            let Location { origin, path: found } = Location::parse(header, "/a/old").unwrap();
+            assert_eq!((origin.map(|url| url.host).as_deref(), &*found), (host, path));
+        }
+        for header in ["", "//other/b", "/a b", "ftp://mfp/"] {
+            assert_eq!(Location::parse(header, "/"), None, "{header}");
         }
     }
 
     #[test]
     fn refuses_a_url_that_could_not_go_into_a_request() {
-        for text in ["http://", "http://a:b/", "http://a/b c", "http://a/\r\nX: y", "https://a/"] {
+        for text in ["http://", "http://a:b/", "http://a/b c", "http://a/\r\nX: y", "ftp://a/"] {
             assert_eq!(Url::parse(text), None, "{text}");
         }
     }

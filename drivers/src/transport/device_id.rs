@@ -12,15 +12,28 @@ impl DeviceId {
         Self(String::from_utf8_lossy(text.unwrap_or_default()).into_owned())
     }
 
+    /// Takes the text as IPP's `printer-device-id` has it.
+    pub fn from_text(text: &str) -> Self {
+        Self(text.into())
+    }
+
     /// The page languages, as the device spells them.
     pub fn languages(&self) -> impl Iterator<Item = &str> {
+        let lists = self.values(["CMD", "COMMAND SET"]);
+        lists.flat_map(|list| list.split(',').map(str::trim)).filter(|word| !word.is_empty())
+    }
+
+    /// The model's name, or nothing.
+    pub fn model(&self) -> &str {
+        self.values(["MDL", "MODEL"]).next().unwrap_or_default()
+    }
+
+    /// Each key has a short and a long name.
+    fn values(&self, names: [&'static str; 2]) -> impl Iterator<Item = &str> {
         let fields = self.0.split(';').filter_map(|field| field.split_once(':'));
         fields
-            .filter(|(key, _)| {
-                ["CMD", "COMMAND SET"].iter().any(|name| key.trim().eq_ignore_ascii_case(name))
-            })
-            .flat_map(|(_, list)| list.split(',').map(str::trim))
-            .filter(|language| !language.is_empty())
+            .filter(move |(key, _)| names.iter().any(|name| key.trim().eq_ignore_ascii_case(name)))
+            .map(|(_, value)| value.trim())
     }
 }
 

@@ -13,12 +13,25 @@ const SILENCES_PER_REPLY: u32 = 5;
 /// How long an exchange that is costly to abandon may go on after a stop.
 const GRACE: Duration = Duration::from_secs(4);
 const PIECE: u64 = 64 * 1024;
+/// How long the missing end of a reply is waited for, when all that matters has come.
+const LINGER: Duration = Duration::from_secs(1);
 
 /// How much of a request went out before the device answered it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sent {
+enum Sent {
     All,
     Part,
+}
+
+/// What an exchange has left on the wire.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// Nothing.
+    Clean,
+    /// The device may still be waiting for the rest of the request.
+    Unsent,
+    /// The reply did not come to the end that it announced.
+    Ragged,
 }
 
 /// One request and its response.
@@ -54,11 +67,11 @@ impl<'a> Exchange<'a> {
 
     pub fn run(
         mut self,
-        host: &str,
+        headers: &[(&str, String)],
         rest: &mut dyn Read,
         length: u64,
-    ) -> Result<(Response, Sent), Fault> {
-        let sent = self.write_request(host, rest, length)?;
+    ) -> Result<(Response, Ending), Fault> {
+        let sent = self.write_request(headers, rest, length)?;
         self.awaits_receipt = length > 0;
         let start = Instant::now();
         let longest = self.request.patience.saturating_mul(SILENCES_PER_REPLY);
@@ -69,23 +82,31 @@ impl<'a> Exchange<'a> {
             }
             if self.listen()? > 0 {
                 self.last_progress = Instant::now();
+            } else if self.reader.suffices() && self.last_progress.elapsed() > LINGER {
+                break;
             }
         }
+        let ending = match sent {
+            Sent::Part => Ending::Unsent,
+            Sent::All if self.reader.is_complete() => Ending::Clean,
+            Sent::All => Ending::Ragged,
+        };
         let response = self.reader.finish()?;
         if sent == Sent::Part && (self.request.is_consent)(&response) {
             return Err(Fault::Unread);
         }
-        Ok((response, sent))
+        Ok((response, ending))
     }
 
     fn write_request(
         &mut self,
-        host: &str,
+        headers: &[(&str, String)],
         rest: &mut dyn Read,
         length: u64,
     ) -> Result<Sent, Fault> {
         let Request { method, path, content, .. } = self.request;
-        let mut head = format!("{method} {path} HTTP/1.1\r\nHost: {host}\r\n");
+        let mut head = format!("{method} {path} HTTP/1.1\r\n");
+        head.extend(headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")));
         head += concat!("User-Agent: faxwright/", env!("CARGO_PKG_VERSION"), "\r\n");
         let Some((content_type, body)) = content else {
             return self.write((head + "\r\n").as_bytes());
@@ -112,7 +133,7 @@ impl<'a> Exchange<'a> {
                 Ok(0) => {
                     self.listen()?;
                     let consents = (self.request.is_consent)(self.reader.so_far());
-                    if self.closed || self.is_answered() && !consents {
+                    if self.closed || self.reader.suffices() && !consents {
                         return Ok(Sent::Part);
                     }
                 }
@@ -126,7 +147,11 @@ impl<'a> Exchange<'a> {
 
     /// Returns how many bytes came.
     fn listen(&mut self) -> Result<usize, Fault> {
-        let Some(bytes) = self.wire.receive()? else {
+        let received = match self.wire.receive() {
+            Err(Fault::Lost(_)) if self.reader.suffices() => None,
+            received => received?,
+        };
+        let Some(bytes) = received else {
             self.closed = true;
             return Ok(0);
         };
@@ -196,7 +221,7 @@ mod tests {
         let mut request = Request::post("/", "application/ipp", b"");
         request.is_consent = |early| early.status == 204;
         let exchange = Exchange::new(&mut device, request, &stop);
-        let (response, _) = exchange.run("localhost", &mut io::repeat(0), LENGTH)?;
+        let (response, _) = exchange.run(&[], &mut io::repeat(0), LENGTH)?;
         Ok((response.status, device.taken))
     }
 

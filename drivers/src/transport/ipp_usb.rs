@@ -2,13 +2,14 @@
 
 use std::fs;
 
-use super::{Url, UsbName, wire};
+use super::network::Endpoint;
+use super::{Url, UsbName};
 
 /// The daemon remembers each device's port here, in `VID-PID-SERIAL-MODEL.state`.
 const STATE_FOLDER: &str = "/var/ipp-usb/dev";
 
 /// Where the daemon serves the device, if it does.
-pub(super) fn find(name: &UsbName) -> Option<Url> {
+pub(super) fn find(name: &UsbName) -> Option<Endpoint> {
     let prefix = file_prefix(name);
     fs::read_dir(STATE_FOLDER)
         .ok()?
@@ -16,7 +17,8 @@ pub(super) fn find(name: &UsbName) -> Option<Url> {
         .filter(|file| file.file_name().as_encoded_bytes().starts_with(prefix.as_bytes()))
         .filter_map(|file| port(&fs::read_to_string(file.path()).ok()?))
         .map(|port| Url { scheme: "http", host: "localhost".into(), port, path: String::new() })
-        .find(|url| wire::connect(url).is_ok())
+        .map(|url| Endpoint::at(&url))
+        .find(|endpoint| endpoint.open_socket().is_ok())
 }
 
 fn file_prefix(name: &UsbName) -> String {

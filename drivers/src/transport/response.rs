@@ -15,6 +15,12 @@ pub struct Response {
     pub status: u16,
     /// The path in the `Location` header. Its host is dropped, since devices invent or mangle it.
     pub location: Option<String>,
+    /// The whole `Location` header of a redirect.
+    pub redirect: Option<String>,
+    /// The `WWW-Authenticate` headers.
+    pub challenges: Vec<String>,
+    /// The `Server` header, or nothing.
+    pub server: String,
     /// The content, with any chunking undone.
     pub body: Vec<u8>,
 }
@@ -77,11 +83,22 @@ impl ResponseReader {
         self.awaiting == Awaiting::Close
     }
 
+    /// Whether all that matters has come. Only a 200 has content that we use, and devices break off
+    /// the others: a Kyocera after the headers of its 201, an HP in the text of its 503.
+    pub(super) fn suffices(&self) -> bool {
+        match self.awaiting {
+            Awaiting::Head => false,
+            Awaiting::Nothing | Awaiting::Trailer => true,
+            _ => self.response.status != 200,
+        }
+    }
+
     /// The response, once no more bytes will come.
     pub fn finish(self) -> Result<Response, Fault> {
-        match self.awaiting {
-            Awaiting::Nothing | Awaiting::Close | Awaiting::Trailer => Ok(self.response),
-            _ => Err(Fault::Truncated),
+        if self.suffices() || self.awaits_close() {
+            Ok(self.response)
+        } else {
+            Err(Fault::Truncated)
         }
     }
 
@@ -132,17 +149,21 @@ impl ResponseReader {
             .parse_response(&mut head, bytes)
             .map_err(|_| Fault::Malformed("its status line or headers cannot be read"))?;
         let Status::Complete(used) = parsed else { return Ok(None) };
-        let header = |name: &str| {
-            let found = head.headers.iter().find(|header| header.name.eq_ignore_ascii_case(name));
+        let all = |name: &'static str| {
+            let found = head.headers.iter().filter(|header| header.name.eq_ignore_ascii_case(name));
             found.map(|header| String::from_utf8_lossy(header.value).trim().to_owned())
         };
+        let header = |name| all(name).next();
         let chunked = header("Transfer-Encoding")
             .is_some_and(|coding| coding.to_ascii_lowercase().ends_with("chunked"));
         self.response.status = head.code.unwrap_or_default();
         self.response.location = header("Location").and_then(|location| path_of(&location));
+        self.response.redirect = header("Location");
+        self.response.challenges = all("WWW-Authenticate").collect();
+        self.response.server = header("Server").unwrap_or_default();
         self.awaiting = match (self.response.status, header("Content-Length")) {
+            (101 | 204 | 304, _) => Awaiting::Nothing,
             (100..200, _) => Awaiting::Head,
-            (204 | 304, _) => Awaiting::Nothing,
             _ if chunked => Awaiting::ChunkSize,
             (_, None) => Awaiting::Close,
             (_, Some(length)) => match length.parse() {

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use rusb::{Context, Device, Direction, InterfaceDescriptor, TransferType, UsbContext};
 
 use super::interface::Setting;
-use super::{Fault, Interface, TransportError, UsbName};
+use super::{Fault, Interface, Purpose, TransportError, UsbName};
+use crate::quirks::{Quirk, Quirks};
 
 const HP: u16 = 0x03f0;
 
@@ -16,7 +17,10 @@ pub struct UsbDevice {
     device: Device<Context>,
     name: UsbName,
     description: String,
-    http: Option<Setting>,
+    /// Those that are nothing else come first.
+    http: Vec<Setting>,
+    /// How many those are.
+    unshared: usize,
     printer: Option<Setting>,
 }
 
@@ -59,7 +63,7 @@ impl UsbDevice {
 
     /// Whether it has IPP over USB (class 7/1/4), for [`Client::usb`](super::Client::usb).
     pub fn speaks_http(&self) -> bool {
-        self.http.is_some()
+        !self.http.is_empty()
     }
 
     /// Takes the interface for page languages (class 7/1/1 or 7/1/2) from the kernel's driver.
@@ -67,8 +71,24 @@ impl UsbDevice {
         self.claim(self.printer, "printer-class")
     }
 
-    pub(super) fn claim_http(&self) -> Result<Interface, TransportError> {
-        self.claim(self.http, "IPP-over-USB")
+    pub(super) fn quirks(&self) -> Quirks {
+        let numbers = UsbName { serial: None, ..self.name };
+        Quirks::of(&[&self.description, &numbers.to_string()])
+    }
+
+    /// Whether it can be asked without taking away an interface that may be carrying a print job.
+    pub(crate) fn can_be_asked_in_passing(&self) -> bool {
+        self.unshared > 0
+    }
+
+    /// A look that is given up leaves its reply behind, where no job should take it for its own.
+    pub(super) fn has_interface_for_looks(&self) -> bool {
+        self.unshared > 1 && !self.quirks().has(Quirk::OneInterface)
+    }
+
+    pub(super) fn claim_http(&self, purpose: Purpose) -> Result<Interface, TransportError> {
+        let index = usize::from(purpose == Purpose::Look && self.has_interface_for_looks());
+        self.claim(self.http.get(index).copied(), "IPP-over-USB")
     }
 
     fn claim(
@@ -97,9 +117,11 @@ impl UsbDevice {
         }
         // An interface that doubles as the printer's may be carrying someone's print job.
         let is_shared = |http: &Setting| printers.iter().any(|other| other.number == http.number);
-        let http = http.into_iter().min_by_key(is_shared);
+        http.dedup_by_key(|setting| setting.number);
+        http.sort_by_key(is_shared);
+        let unshared = http.partition_point(|setting| !is_shared(setting));
         let printer = printers.into_iter().min_by_key(|setting| setting.input.is_none());
-        http.or(printer)?;
+        http.first().or(printer.as_ref())?;
 
         let text = |file, index| read_string(&device, file, index);
         let serial = text("serial", descriptor.serial_number_string_index());
@@ -109,7 +131,8 @@ impl UsbDevice {
             (Some(maker), Some(model)) if !model.starts_with(&maker) => format!("{maker} {model}"),
             (maker, model) => model.or(maker).unwrap_or_default(),
         };
-        Some(Self { device, name: UsbName { vendor, product, serial }, description, http, printer })
+        let name = UsbName { vendor, product, serial };
+        Some(Self { device, name, description, http, unshared, printer })
     }
 }
 

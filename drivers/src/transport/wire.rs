@@ -1,18 +1,20 @@
 //! The pipes that HTTP runs over.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
+use std::net::{SocketAddr, TcpStream};
+use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::Duration;
 
 use rustix::net::sockopt;
 
-use super::{Fault, Interface, Url};
+use super::{Fault, Interface};
 
 /// The longest that one read or write waits, and so how soon a stop is noticed.
 const SLICE: Duration = Duration::from_millis(250);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(8);
+const MAX_ADDRESSES: usize = 4;
 /// What the kernel takes counts as progress, so it must not take much more than the device does.
 const SEND_BUFFER: usize = 32 * 1024;
 
@@ -25,12 +27,16 @@ pub(super) trait Wire {
 
     /// Whether hanging up can mark the end of a reply.
     fn can_close(&self) -> bool;
+
+    /// Keeps the kernel from going on to deliver what was written, once this is dropped.
+    fn abort(&mut self) {}
 }
 
-pub(super) fn connect(url: &Url) -> io::Result<Socket<TcpStream>> {
+/// Takes the first address that answers.
+pub(super) fn connect(addresses: &[SocketAddr]) -> io::Result<Socket<TcpStream>> {
     let mut failure = io::Error::from(ErrorKind::AddrNotAvailable);
-    for address in (url.host.as_str(), url.port).to_socket_addrs()? {
-        match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT) {
+    for address in addresses.iter().take(MAX_ADDRESSES) {
+        match TcpStream::connect_timeout(address, CONNECT_TIMEOUT) {
             Ok(stream) => {
                 stream.set_nodelay(true)?;
                 sockopt::set_socket_send_buffer_size(&stream, SEND_BUFFER)?;
@@ -51,20 +57,19 @@ pub(super) fn connect_locally(path: &Path) -> io::Result<impl Wire + use<>> {
     Ok(Socket(stream))
 }
 
-fn is_a_wait(error: &io::Error) -> bool {
+pub(super) fn is_a_wait(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
 }
 
 pub(super) struct Socket<S>(S);
 
-impl Socket<TcpStream> {
-    /// Hangs up, and keeps the kernel from going on to deliver what was written.
-    pub fn abort(self) {
-        let _ = sockopt::set_socket_linger(&self.0, Some(Duration::ZERO));
+impl<S> Socket<S> {
+    pub fn stream(&mut self) -> &mut S {
+        &mut self.0
     }
 }
 
-impl<S: Read + Write> Wire for Socket<S> {
+impl<S: Read + Write + AsFd> Wire for Socket<S> {
     fn send(&mut self, bytes: &[u8]) -> Result<usize, Fault> {
         match self.0.write(bytes) {
             Err(error) if is_a_wait(&error) => Ok(0),
@@ -84,6 +89,10 @@ impl<S: Read + Write> Wire for Socket<S> {
 
     fn can_close(&self) -> bool {
         true
+    }
+
+    fn abort(&mut self) {
+        let _ = sockopt::set_socket_linger(&self.0, Some(Duration::ZERO));
     }
 }
 

@@ -2,15 +2,17 @@
 
 use std::fmt::Display;
 use std::path::PathBuf;
+use std::thread;
 
 use faxwright::station::Stop;
 use faxwright::station::call::{self, FaxError};
-use faxwright::station::print::{self, PrintError, PrinterName};
+use faxwright::station::print::{self, NetworkPrinters, PrintError, PrinterName};
 use faxwright::station::scan::{self, Reach, ScanError, ScannerName};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
 use crate::flags::port::PortFlags;
+use crate::flags::printer::LoginFlags;
 use crate::{interrupt, terminal};
 
 /// List the modems, scanners and printers attached, by the names that the flags take
@@ -20,6 +22,7 @@ With --probe, exits with 1 if a device that you named is not ready, or if there 
 kind and none of them is.
 
 Examples:
+  faxwright devices --network
   faxwright devices --probe
   faxwright devices --probe --scanner http://192.168.1.20:80/eSCL")]
 pub struct Args {
@@ -28,7 +31,7 @@ pub struct Args {
     #[arg(long)]
     probe: bool,
 
-    /// Let SANE search the network for scanners too
+    /// Also list the scanners and printers on the network, by the names that they announce
     #[arg(long)]
     network: bool,
 
@@ -47,6 +50,9 @@ pub struct Args {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    login: LoginFlags,
 
     #[command(flatten)]
     port: PortFlags,
@@ -78,7 +84,15 @@ struct Group {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let stop = interrupt::stop_on_signal()?;
-    let groups = [args.modems(&stop), args.scanners(&stop), args.printers(&stop)];
+    // Each search of the network takes its two seconds, so they run side by side.
+    let mut announced = None;
+    let (modems, scanners) = thread::scope(|scope| {
+        if args.network && !(args.probe && args.printer.is_some()) {
+            scope.spawn(|| announced = Some(print::network_printers(&stop)));
+        }
+        (args.modems(&stop), args.scanners(&stop))
+    });
+    let groups = [modems, scanners, args.printers(announced, &stop)];
     if stop.is_requested() {
         return Err(Failure::new("stopped on request"));
     }
@@ -111,6 +125,7 @@ impl Args {
             let found =
                 scan::scanners(if self.network { Reach::Network } else { Reach::Attached }, stop);
             found.sane_failure.iter().for_each(terminal::warn);
+            found.warnings.iter().for_each(terminal::warn);
             found.scanners.into_iter().map(|scanner| (scanner.name, scanner.description))
         };
         let probe = |name: &_| readiness(scan::probe(name, stop), ScanError::hint);
@@ -125,12 +140,17 @@ impl Args {
         )
     }
 
-    fn printers(&self, stop: &Stop) -> Group {
-        let attached =
-            || print::printers().into_iter().map(|found| (found.name, found.description));
-        let probe = |name: &_| readiness(print::probe(name, stop), PrintError::hint);
-        let if_none =
-            "plug one in, add it to CUPS, or name one with --printer ipp://HOST:PORT/PATH";
+    fn printers(&self, announced: Option<NetworkPrinters>, stop: &Stop) -> Group {
+        announced.iter().flat_map(|found| &found.warnings).for_each(terminal::warn);
+        let announced = announced.into_iter().flat_map(|found| found.printers);
+        let attached = || {
+            let all = print::printers().into_iter().chain(announced);
+            all.map(|found| (found.name, found.description))
+        };
+        let options = self.login.options();
+        let probe = |name: &_| readiness(print::probe_with(name, &options, stop), PrintError::hint);
+        let if_none = "plug one in, add it to CUPS, try --network, or name one with --printer \
+                       ipp://HOST:PORT/PATH";
         self.group(
             ("printer", if_none),
             self.printer.as_slice(),

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::flags::documents::{StreamFlags, warn_about};
-use crate::flags::printer::PrinterFlags;
+use crate::flags::printer::{LanguageName, PrinterFlags};
 use crate::report::{check_json, outputs_json, resolution_json};
 use crate::{interrupt, terminal};
 
@@ -20,7 +20,8 @@ With exactly one printer attached, --printer may be left out.
 
 Examples:
   faxwright print fax.tif
-  faxwright print fax.tif --printer ipp://printer.example/ipp/print --duplex
+  faxwright print fax.tif --printer ipps://printer.example/ipp/print --duplex
+  faxwright print fax.tif --printer 'Acme Laser 9 (3F2A)'
   faxwright print fax.tif -o fax.pcl --paper letter")]
 pub struct Args {
     /// Faxes, PDF files, pictures or text; - is standard input
@@ -29,9 +30,6 @@ pub struct Args {
     /// Write the job to this file instead of printing it; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The printer language of that file [default: by its extension]
-    #[arg(long, requires = "output", ignore_case = true)]
-    language: Option<LanguageName>,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -39,27 +37,6 @@ pub struct Args {
     printing: PrinterFlags,
     #[command(flatten)]
     reading: StreamFlags,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum LanguageName {
-    Pwg,
-    Urf,
-    Ps,
-    Pcl,
-    Pdf,
-}
-
-impl From<LanguageName> for Language {
-    fn from(name: LanguageName) -> Self {
-        match name {
-            LanguageName::Pwg => Self::PwgRaster,
-            LanguageName::Urf => Self::AppleRaster,
-            LanguageName::Ps => Self::PostScript,
-            LanguageName::Pcl => Self::Pcl,
-            LanguageName::Pdf => Self::Pdf,
-        }
-    }
 }
 
 fn flag_value(language: Language) -> Option<String> {
@@ -89,8 +66,9 @@ fn print(args: &Args) -> Result<(), Failure> {
 }
 
 fn save(args: &Args, path: &Path) -> Result<(), Failure> {
-    let by_extension = || LanguageName::from_str(path.extension()?.to_str()?, true).ok();
-    let language = args.language.or_else(by_extension).ok_or_else(|| {
+    let extension = path.extension().and_then(|extension| extension.to_str());
+    let by_extension = extension.and_then(|extension| LanguageName::from_str(extension, true).ok());
+    let language = args.printing.file_language(by_extension).ok_or_else(|| {
         Failure::usage(format_args!("cannot tell a printer language from {}", path.display()))
             .with_hint(Some("add --language pwg, urf, ps, pcl or pdf"))
     })?;

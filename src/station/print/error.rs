@@ -1,6 +1,7 @@
 //! Why pages were not printed.
 
 use std::io;
+use std::path::PathBuf;
 
 use faxwright_drivers::printer::PrinterError;
 
@@ -44,6 +45,16 @@ pub enum PrintError {
     /// The temporary file that holds the job failed.
     #[error("cannot keep the print job in {}: {}", std::env::temp_dir().display(), describe(.0))]
     Spool(io::Error),
+    /// The file that should hold the printer's password gives none.
+    #[error("cannot read the printer's password from {}: {}", path.display(), describe(cause))]
+    #[non_exhaustive]
+    PasswordFile {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        #[source]
+        cause: io::Error,
+    },
     /// The job could not be saved.
     #[error(transparent)]
     Save(#[from] WriteError),
@@ -74,7 +85,9 @@ impl PrintError {
         let advice = match self {
             Self::Printer(fault) => return fault.0.hint(),
             Self::Save(error) => return error.hint(),
-            Self::NoPrinter => "plug one in, or name one with --printer ipp://HOST/ipp/print",
+            Self::NoPrinter => {
+                "plug one in, or give --printer a name from `faxwright devices --network`"
+            }
             Self::SeveralPrinters(_) => "choose one with --printer",
             Self::TooLong { .. } => "check the page's resolution with `faxwright info`",
             Self::WrongPaper { .. } => "choose another size with --paper",

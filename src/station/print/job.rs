@@ -8,7 +8,7 @@ use faxwright_drivers::printer::{self, Description, Format, Watch};
 
 use super::document::Document;
 use super::plan::{self, Plan};
-use super::{Language, PrintError, PrinterName, Sides};
+use super::{Language, Password, PrintError, PrinterName, Sides};
 use crate::station::documents::{OutputFile, WriteError};
 use crate::station::spool::Spool;
 use crate::station::{Paper, Stop};
@@ -26,11 +26,34 @@ pub struct PrintOptions {
     pub sides: Sides,
     /// How long to wait for a printer that makes no progress: five minutes by default.
     pub patience: Duration,
+    /// What to send to a printer. `None` takes the best that it reads.
+    pub language: Option<Language>,
+    /// Whose job it is, to a printer. `None` takes the user who is logged in.
+    pub user: Option<String>,
+    /// That user's password, which is sent only to a printer that asks for it.
+    pub password: Option<Password>,
+}
+
+impl PrintOptions {
+    pub(super) fn for_driver(&self) -> Result<printer::Options, PrintError> {
+        let mut options = printer::Options::default();
+        (options.language, options.user) = (self.language, self.user.clone());
+        options.password = self.password.as_ref().map(Password::read).transpose()?;
+        Ok(options)
+    }
 }
 
 impl Default for PrintOptions {
     fn default() -> Self {
-        Self { paper: None, copies: 1, sides: Sides::One, patience: Duration::from_secs(300) }
+        Self {
+            paper: None,
+            copies: 1,
+            sides: Sides::One,
+            patience: Duration::from_secs(300),
+            language: None,
+            user: None,
+            password: None,
+        }
     }
 }
 
@@ -98,7 +121,13 @@ impl Job {
         self.check(options)?;
         let waiting = &mut |cause: &str| on_event(PrintEvent::Waiting { cause: cause.into() });
         let mut watch = Watch::new(options.patience, stop, waiting);
-        let mut driver = printer::open(&printer.0, &mut watch).map_err(PrintError::from_driver)?;
+        let mut driver = printer::open_with(&printer.0, &options.for_driver()?, &mut watch)
+            .map_err(PrintError::from_driver)?;
+        let Plan { paper, sides, .. } =
+            Plan::new(&printer.to_string(), driver.description(), options)?;
+        // The printer may turn out to take less than it lists, so the plan is made again.
+        (driver.rehearse(plan::media(paper).name, sides, &mut watch))
+            .map_err(PrintError::from_driver)?;
         let plan = Plan::new(&printer.to_string(), driver.description(), options)?;
         let document = Document::new(&self.spool, &plan, options.copies)?;
         let file = tempfile::tempfile().map_err(PrintError::Spool)?;

@@ -17,12 +17,15 @@ mod document;
 mod error;
 mod job;
 mod layout;
+mod password;
 mod plan;
 mod printers;
 
 pub use error::{PrintError, PrinterFault};
 pub use faxwright_drivers::printer::{Language, Sides};
 pub use job::{Job, PrintEvent, PrintOptions, PrintReport};
+pub use password::Password;
 pub use printers::{
-    FoundPrinter, PrinterName, PrinterNameError, PrinterReport, only_printer, printers, probe,
+    FoundPrinter, NetworkPrinters, PrinterName, PrinterNameError, PrinterReport, network_printers,
+    only_printer, printers, probe, probe_with,
 };

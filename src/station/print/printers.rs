@@ -11,13 +11,17 @@ use super::{Language, PrintError, PrintOptions};
 use crate::Resolution;
 use crate::station::{Paper, Stop};
 
-/// `usb:VID:PID[:SERIAL]`, `ipp://HOST[:PORT]/PATH` or `cups:QUEUE`.
+/// `usb:VID:PID[:SERIAL]`, `ipp://HOST[:PORT]/PATH`, `ipps://HOST[:PORT]/PATH`, `cups:QUEUE`, or the
+/// name that the printer announces on the network.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PrinterName(pub(super) Name);
 
 /// A text that is no [`PrinterName`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a printer is named usb:VID:PID[:SERIAL], ipp://HOST[:PORT]/PATH or cups:QUEUE")]
+#[error(
+    "a printer is named usb:VID:PID[:SERIAL], ipp[s]://HOST[:PORT]/PATH, cups:QUEUE, \
+     or as it announces itself"
+)]
 #[non_exhaustive]
 pub struct PrinterNameError;
 
@@ -49,6 +53,30 @@ pub struct FoundPrinter {
 pub fn printers() -> Vec<FoundPrinter> {
     let found = |(name, description)| FoundPrinter { name: PrinterName(name), description };
     printer::list().into_iter().map(found).collect()
+}
+
+/// What a search of the network for printers brought.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct NetworkPrinters {
+    /// In order of the names that they announce.
+    pub printers: Vec<FoundPrinter>,
+    /// Each announcement that cannot be used, or why there could be no search, as a whole line.
+    pub warnings: Vec<String>,
+}
+
+/// Listens for two seconds for the IPP printers that announce themselves by DNS-SD.
+pub fn network_printers(stop: &Stop) -> NetworkPrinters {
+    let (mut printers, mut warnings) = (Vec::new(), Vec::new());
+    for found in printer::announced(stop) {
+        match found {
+            Ok((name, description)) => {
+                printers.push(FoundPrinter { name: PrinterName(name), description });
+            }
+            Err(error) => warnings.push(error.to_string()),
+        }
+    }
+    NetworkPrinters { printers, warnings }
 }
 
 /// The one printer on USB or, if there is none, the one queue of CUPS.
@@ -86,15 +114,27 @@ impl fmt::Display for PrinterReport {
 
 /// Asks whether a printer is ready, without printing.
 pub fn probe(name: &PrinterName, stop: &Stop) -> Result<PrinterReport, PrintError> {
+    probe_with(name, &PrintOptions::default(), stop)
+}
+
+/// As [`probe`], for a job with these options.
+pub fn probe_with(
+    name: &PrinterName,
+    options: &PrintOptions,
+    stop: &Stop,
+) -> Result<PrinterReport, PrintError> {
+    let mut opening = options.for_driver()?;
+    opening.only_looks = true;
     let mut unheard = |_: &str| ();
     let mut watch = Watch::new(Duration::from_secs(10), stop, &mut unheard);
-    let mut printer = printer::open(&name.0, &mut watch).map_err(PrintError::from_driver)?;
+    let mut printer =
+        printer::open_with(&name.0, &opening, &mut watch).map_err(PrintError::from_driver)?;
     if let Some(obstacle) = printer.obstacle(&mut watch).map_err(PrintError::from_driver)? {
         let trouble = Trouble::NotReady(obstacle);
         return Err(PrintError::from_driver(PrinterError { printer: name.0.clone(), trouble }));
     }
     let description = printer.description();
-    let plan = Plan::new(&name.to_string(), description, &PrintOptions::default())?;
+    let plan = Plan::new(&name.to_string(), description, options)?;
     Ok(PrinterReport {
         model: description.model.clone(),
         language: plan.format.language,

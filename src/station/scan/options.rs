@@ -16,6 +16,9 @@ pub struct ScanOptions {
     /// With `None`, an area that covers both A4 and Letter, and from a feeder as much more of a
     /// Legal sheet as has marks on it.
     pub paper: Option<Paper>,
+    /// Whether to turn the back of each sheet in a duplex scan by half a turn. With `None`, those
+    /// of the models that are known to deliver them upside down.
+    pub rotate_backs: Option<bool>,
     /// How the images become fax pages.
     pub compose: ComposeOptions,
     /// The longest that the scanner may make no progress.
@@ -34,6 +37,7 @@ impl Default for ScanOptions {
         Self {
             source: None,
             paper: None,
+            rotate_backs: None,
             compose: ComposeOptions::default(),
             patience: Self::DEFAULT_PATIENCE,
             sane_options: Vec::new(),

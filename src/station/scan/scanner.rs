@@ -8,7 +8,7 @@ use faxwright_drivers::scanner::{self as driver, Job, Settings};
 use super::{ScanError, ScanOptions, ScannerName, Source, image, marks};
 use crate::compose::{ComposeOptions, Mode};
 use crate::station::{Paper, Stop};
-use crate::{Page, Resolution};
+use crate::{Orientation, Page, Resolution};
 
 /// Far more than any feeder holds. A device that goes on past this is repeating itself.
 const MAX_IMAGES: u32 = 1000;
@@ -31,6 +31,7 @@ pub struct Scanner {
     device: Box<dyn driver::Scanner>,
     settings: Settings,
     is_generous: bool,
+    rotates_backs: bool,
     compose: ComposeOptions,
 }
 
@@ -51,11 +52,14 @@ impl Scanner {
             dpi: options.compose.resolution.unwrap_or(Resolution::FINE).y().max(200),
             area: options.paper.map_or((Paper::Letter.size().0, longest.size().1), Paper::size),
         };
+        let rotates_backs =
+            source == Source::Duplex && options.rotate_backs.unwrap_or(device.rotates_backs());
         Ok(Self {
             name: name.clone(),
             device,
             settings,
             is_generous,
+            rotates_backs,
             compose: options.compose.clone(),
         })
     }
@@ -80,8 +84,10 @@ impl Scanner {
             job,
             name,
             is_generous,
+            rotates_backs: self.rotates_backs,
             compose,
             images: 0,
+            is_back_next: false,
             ready: VecDeque::new(),
         }));
         iter::from_fn(move || {
@@ -105,8 +111,10 @@ struct Batch<'a> {
     job: Box<dyn Job + 'a>,
     name: &'a ScannerName,
     is_generous: bool,
+    rotates_backs: bool,
     compose: &'a ComposeOptions,
     images: u32,
+    is_back_next: bool,
     /// A PDF or TIFF may hold the whole stack.
     ready: VecDeque<ScannedPage>,
 }
@@ -131,6 +139,13 @@ impl Batch<'_> {
             };
             self.ready = pages.map_err(unusable)?.into_iter().map(judge).collect();
         }
-        Ok(self.ready.pop_front())
+        let Some(mut scanned) = self.ready.pop_front() else { return Ok(None) };
+        if self.rotates_backs && self.is_back_next {
+            let turned = scanned.page.oriented(Orientation::HalfTurn);
+            scanned.page =
+                turned.map_err(|cause| ScanError::new(format!("{}: {cause}", self.name)))?;
+        }
+        self.is_back_next = !self.is_back_next;
+        Ok(Some(scanned))
     }
 }

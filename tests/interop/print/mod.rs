@@ -1,5 +1,6 @@
 //! Printing, judged by the pixels that other people's software reads out of our jobs.
 
+mod announced;
 mod languages;
 mod network;
 mod pcl;

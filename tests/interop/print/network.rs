@@ -28,8 +28,8 @@ fn assert_all_printed(sheets: &[Page], pages: &[Page], paper: (u32, u32)) {
 #[test]
 fn ippeveprinter_gets_the_best_language_that_it_offers() {
     for (formats, language) in [
-        ("application/pdf,image/urf,image/pwg-raster", "pwg"),
-        ("application/pdf,image/urf", "urf"),
+        ("application/pdf,image/pwg-raster,image/urf", "urf"),
+        ("application/pdf,image/pwg-raster", "pwg"),
         ("application/pdf", "pdf"),
         ("application/postscript", "ps"),
     ] {
@@ -142,7 +142,9 @@ fn shared_real_printers_get_the_raster_that_they_ask_for() {
         ("Kyocera-ECOSYS-M2040dn-Printer-Attributes.ipp", 600, 1, A4, 4.0, Upright),
     ] {
         let folder = folder_with(&two_pages());
-        let script = format!(r#""$HERE/with-canned-printer" "$REPLY" spool {PRINT} --duplex"#);
+        let script = format!(
+            r#""$HERE/with-canned-printer" "$REPLY" spool {PRINT} --duplex --language pwg"#
+        );
         isolated(&folder, &script).env("REPLY", devices.join(file)).succeeds();
 
         let job = fs::read(folder.path().join("spool/1-job.ras")).unwrap();

@@ -21,7 +21,7 @@ fn print_in_guest(setting: (&str, &str), extra: &str) -> TempDir {
         .env(setting.0, setting.1)
         .succeeds();
 
-    assert_said(&folder, "ipp", &["printed on usb:1209:0002 (PWG raster", "exit 0"]);
+    assert_said(&folder, "ipp", &["printed on usb:1209:0002 (Apple raster", "exit 0"]);
     assert_is_the_letter(&spooled(folder.path().join("spool")));
     assert_said(&folder, "ps", &["(PostScript, 600 dpi)", "exit 0"]);
     assert_is_the_letter(&sheets_of(&folder.path().join("ps.job"), 300));

@@ -1,5 +1,6 @@
 //! Scanning: eSCL over TCP and over a real USB stack, and SANE.
 
+mod announced;
 mod escl;
 mod faults;
 mod sane;
@@ -54,6 +55,11 @@ impl Desk {
 
     fn text(&self, name: &str) -> String {
         fs::read_to_string(self.path().join(name)).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_says(&self, file: &str, message: &str) {
+        assert!(self.text(file).contains(message), "{file}: {}", self.text(file));
     }
 
     /// A script with no network but its own loopback, and no SANE or CUPS devices but the rig's.

@@ -21,11 +21,6 @@ fn in_vm(desk: &Desk, script: &str) -> Command {
     command
 }
 
-#[track_caller]
-fn assert_says(desk: &Desk, file: &str, message: &str) {
-    assert!(desk.text(file).contains(message), "{file}: {}", desk.text(file));
-}
-
 #[test]
 fn finds_the_scanner_scans_its_feeder_and_recovers_from_a_stall() {
     let desk = Desk::new();
@@ -48,18 +43,18 @@ fn finds_the_scanner_scans_its_feeder_and_recovers_from_a_stall() {
     );
     in_vm(&desk, &script).succeeds();
     desk.assert_holds("fed.pbm", &[1, 2, 3]);
-    assert_says(&desk, "listed", "scanner  usb:1209:0002:RIG2        Rig Test MFP");
-    assert_says(&desk, "listed", "printer  usb:1209:0001:RIG1");
-    assert_says(&desk, "listed", "ttyACM0");
-    assert_says(&desk, "stalled", "did not respond for 10 s");
-    assert_says(&desk, "log", "DELETE");
-    assert_says(&desk, "probed", "ready: Rig Test MFP; flatbed, feeder, duplex");
-    assert_says(&desk, "denied", "usb:1209:0002:RIG2: permission denied");
-    assert_says(&desk, "denied", r#"ATTR{idVendor}=="1209", ATTR{idProduct}=="0002""#);
-    assert_says(&desk, "plain", "no IPP-over-USB interface");
-    assert_says(&desk, "unplugged", "unplugged");
+    desk.assert_says("listed", "scanner  usb:1209:0002:RIG2        Rig Test MFP");
+    desk.assert_says("listed", "printer  usb:1209:0001:RIG1");
+    desk.assert_says("listed", "ttyACM0");
+    desk.assert_says("stalled", "did not respond for 10 s");
+    desk.assert_says("log", "DELETE");
+    desk.assert_says("probed", "ready: Rig Test MFP; flatbed, feeder, duplex");
+    desk.assert_says("denied", "usb:1209:0002:RIG2: permission denied");
+    desk.assert_says("denied", r#"ATTR{idVendor}=="1209", ATTR{idProduct}=="0002""#);
+    desk.assert_says("plain", "no IPP-over-USB interface");
+    desk.assert_says("unplugged", "unplugged");
     desk.assert_holds("cut.pbm", &[2]);
-    assert_says(&desk, "gone", "no such device is plugged in");
+    desk.assert_says("gone", "no such device is plugged in");
 }
 
 #[test]
@@ -73,10 +68,10 @@ fn scans_from_a_device_that_waits_for_the_end_of_a_full_packet_and_cancels_on_ct
             kill -INT $!; wait $!'"#
     );
     in_vm(&desk, &script).env("USB_VM_NEED_ZLP", "1").env("USB_VM_GADGETS", "ipp").succeeds();
-    assert_says(&desk, "log", "NextDocument size=512");
+    desk.assert_says("log", "NextDocument size=512");
     desk.assert_holds("fed.pbm", &[1, 2, 3]);
-    assert_says(&desk, "stopped", "stopped on request");
-    assert_says(&desk, "cut", "DELETE");
+    desk.assert_says("stopped", "stopped on request");
+    desk.assert_says("cut", "DELETE");
     desk.assert_holds("cut.pbm", &[2]);
 }
 
@@ -99,4 +94,24 @@ fn scans_from_the_first_alternate_setting_and_then_through_ipp_usb() {
     desk.assert_holds("fed.pbm", &[1, 2, 3]);
     desk.assert_holds("served.pbm", &[3, 2]);
     desk.assert_holds("unprivileged.pbm", &[3]);
+}
+
+#[test]
+fn listing_resets_nothing_and_a_job_does_what_the_model_needs() {
+    let desk = Desk::new();
+    let script = format!(
+        r#"resets() {{ dmesg | grep -c 'usb 2-1: reset' || true; }}
+        sim --habit mute -- sh -c '
+            "$FAXWRIGHT" devices >listed; "$FAXWRIGHT" devices --probe --modem none >probed; true'
+        resets >after-listing
+        sim --model 'Xerox B215' --habit cut-503 --habit slow --log log 2.pbm -- {SCAN} -o fed.pbm
+        resets >after-scanning"#
+    );
+    let mut command = in_vm(&desk, &script);
+    command.env("USB_VM_GADGETS", "ipp").env("USB_VM_IPP_MODEL", "Xerox B210").succeeds();
+    desk.assert_says("listed", "scanner  usb:1209:0002");
+    desk.assert_says("probed", "did not respond");
+    assert_eq!(["after-listing", "after-scanning"].map(|file| desk.text(file)), ["0\n", "1\n"]);
+    desk.assert_holds("fed.pbm", &[2]);
+    assert!(!desk.text("log").contains("DELETE"));
 }

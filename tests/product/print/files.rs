@@ -28,6 +28,16 @@ fn the_language_goes_by_the_flag_and_then_by_the_extension() {
 }
 
 #[test]
+fn a_language_that_is_set_for_the_printer_yields_to_the_extension() {
+    let folder = folder();
+    for (file, start) in [("a.ps", "%!PS"), ("a.job", "RaS2")] {
+        let mut command = faxwright(&folder, &format!("print in.pbm -o {file}"));
+        command.env("FAXWRIGHT_LANGUAGE", "pwg").succeeds();
+        assert!(fs::read(folder.path().join(file)).unwrap().starts_with(start.as_bytes()));
+    }
+}
+
+#[test]
 fn the_paper_goes_by_the_flag_and_then_by_the_locale() {
     let folder = folder();
     for (locale, flag, points) in [
@@ -52,7 +62,7 @@ fn wrong_usage_is_explained() {
         ("-o job.txt", "add --language"),
         ("-o a.ps --copies 0", "--copies"),
         ("-o a.ps --paper a5", "a4, letter or legal"),
-        ("-o a.ps --printer laser", "cups:QUEUE"),
+        ("-o a.ps --printer lpd://laser", "cups:QUEUE"),
         ("-o - --language ps --json", "standard output"),
     ] {
         assert_says(&faxwright(&folder, &format!("print in.pbm {arguments}")).messages(2), cause);

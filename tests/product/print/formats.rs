@@ -1,7 +1,7 @@
 //! What is sent follows from what the printer says of itself.
 
 use super::printer::{PRINT_JOB, Printer, ipp, keywords, number, pwg_printer};
-use super::{assert_says, pwg_field};
+use super::{assert_says, find, pwg_field};
 use crate::support::Run;
 
 fn printer_with(attributes: &[Vec<u8>]) -> Printer {
@@ -15,10 +15,6 @@ fn job_for(attributes: &[Vec<u8>], flags: &str) -> Vec<u8> {
     printer.received(PRINT_JOB).remove(0)
 }
 
-fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
-    bytes.windows(part.len()).position(|window| window == part)
-}
-
 #[test]
 fn takes_the_resolution_and_the_smallest_pixel_that_the_printer_offers() {
     for (types, bits) in [("srgb_8 sgray_8 black_1", 1), ("srgb_8 sgray_8", 8), ("srgb_8", 24)] {
@@ -28,7 +24,7 @@ fn takes_the_resolution_and_the_smallest_pixel_that_the_printer_offers() {
 }
 
 #[test]
-fn goes_on_to_apple_raster_when_no_pwg_raster_will_do() {
+fn sends_apple_raster_in_colour_to_a_printer_without_grey() {
     let attributes = [
         keywords("document-format-supported", "image/pwg-raster image/urf"),
         keywords("pwg-raster-document-type-supported", "cmyk_8"),
@@ -82,11 +78,28 @@ fn prints_on_the_paper_that_is_loaded_and_forbids_scaling() {
 }
 
 #[test]
+fn a_printer_that_lists_only_octet_stream_gets_the_language_in_its_device_id() {
+    let attributes = [
+        keywords("document-format-supported", "application/octet-stream"),
+        keywords("printer-device-id", "CMD:PCL,POSTSCRIPT;"),
+    ];
+    for (flags, start) in [("", &b"%!PS"[..]), ("--language pcl", b"\x1bE")] {
+        let job = job_for(&attributes, flags);
+        assert!(find(&job, b"application/octet-stream").is_some() && find(&job, start).is_some());
+    }
+}
+
+#[test]
 fn sends_nothing_that_the_printer_cannot_take() {
     let only_a4 = [pwg_printer(100, "black_1"), keywords("media-supported", "iso_a4_210x297mm")];
+    let pcl_3 = [
+        keywords("document-format-supported", "application/vnd.hp-PCL"),
+        keywords("printer-device-id", "CMD:PCL3GUI,PCL3,PJL;"),
+    ];
     for (attributes, cause) in [
         (&only_a4[..], "does not take legal paper"),
         (&[keywords("document-format-supported", "image/jpeg")], "it offers image/jpeg"),
+        (&pcl_3, "reads no language"),
         (&[pwg_printer(4_000_000, "black_1")], "reads no language"),
     ] {
         let printer = printer_with(attributes);

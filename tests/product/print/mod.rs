@@ -3,6 +3,7 @@
 mod faults;
 mod files;
 mod formats;
+mod network;
 mod printer;
 
 use std::fs;
@@ -24,6 +25,10 @@ fn pwg_field(job: &[u8], offset: usize) -> Vec<i32> {
     let headers =
         (0..job.len()).map(|start| &job[start..]).filter(|rest| rest.starts_with(b"PwgRaster\0"));
     headers.map(|header| i32::from_be_bytes(*header[offset..].first_chunk().unwrap())).collect()
+}
+
+fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
+    bytes.windows(part.len()).position(|window| window == part)
 }
 
 #[track_caller]

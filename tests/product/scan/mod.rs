@@ -1,6 +1,9 @@
 //! `scan` and `devices`, against a scanner that plays a script.
 
+pub mod device;
+mod habits;
 mod sane;
+mod tls;
 
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
@@ -43,9 +46,14 @@ fn scripted_scanner(replies: Vec<Vec<u8>>) -> (String, JoinHandle<Vec<String>>) 
     (name, thread::spawn(move || replies.into_iter().map(answer).collect()))
 }
 
+fn capabilities_of(model: &str) -> Vec<u8> {
+    let xml = fs::read_to_string(project("tests/interop/rigs/usb/escl-capabilities.xml")).unwrap();
+    xml.replace("Rig Test MFP", model).into()
+}
+
 /// The replies up to a job's last page.
 fn job_of(pages: &[Page]) -> Vec<Vec<u8>> {
-    let capabilities = fs::read(project("tests/interop/rigs/usb/escl-capabilities.xml")).unwrap();
+    let capabilities = capabilities_of("Acme");
     let images = pages.chunks(1).map(|page| reply(200, &to_pbm(page)));
     [reply(200, &capabilities), reply(201, b"")].into_iter().chain(images).collect()
 }
@@ -66,6 +74,7 @@ fn two_pages() -> [Page; 2] {
 fn alone(dir: &Path, arguments: &str) -> Command {
     let mut command = faxwright(dir, arguments);
     command.env("PATH", dir).env("SANE_CONFIG_DIR", dir).env("CUPS_SERVER", dir.join("no-cups"));
+    command.env("XDG_STATE_HOME", dir.join("state"));
     command
 }
 
@@ -110,18 +119,6 @@ fn a_jam_keeps_the_pages_so_far_and_overwrites_nothing() {
 }
 
 #[test]
-fn warns_if_the_job_ends_with_paper_left_in_the_feeder() {
-    let status = "<ScannerStatus><AdfState>ScannerAdfLoaded</AdfState><JobInfo>\
-                  <JobUri>/job</JobUri><JobState>Completed</JobState></JobInfo></ScannerStatus>";
-    let status = reply(200, status.as_bytes());
-    let end = vec![reply(404, b""), status.clone(), reply(200, b""), status];
-    let (name, _) = scripted_scanner([job_of(&two_pages()), end].concat());
-    let arguments = format!("scan --scanner {name} --source feeder -o out.pbm");
-    let messages = alone(tempdir().unwrap().path(), &arguments).messages(0);
-    assert!(messages.contains("after page 2, but the feeder still reports paper"), "{messages}");
-}
-
-#[test]
 fn a_scan_of_nothing_but_blank_pages_is_saved_and_not_faxed() {
     let dir = tempdir().unwrap();
     let (name, _) = feeder_job(&[Page::blank(1728, 300, Resolution::FINE).unwrap()], "Empty");
@@ -151,7 +148,6 @@ fn says_what_is_wrong_with_something_that_is_no_scanner() {
     let dir = tempdir().unwrap();
     for (answer, message) in [
         (reply(404, b""), "no eSCL scanner answers there"),
-        (reply(301, b""), "insist on HTTPS"),
         (reply(200, b"<html></html>"), "it is not ScannerCapabilities"),
         (reply(200, b"<ScannerCapabilities/>"), "no flatbed or feeder"),
         (b"SSH-2.0\r\n".to_vec(), "not valid HTTP"),
@@ -168,7 +164,7 @@ fn says_what_is_wrong_with_something_that_is_no_scanner() {
 fn refuses_bad_arguments_before_any_paper_moves() {
     let dir = tempdir().unwrap();
     for (arguments, code, message) in [
-        ("--scanner epson -o a.tif", 2, "usb:VID:PID"),
+        ("--scanner usb:epson -o a.tif", 2, "usb:VID:PID"),
         ("--scanner sane:x --sane-option dark -o a.tif", 2, "NAME=VALUE"),
         ("--scanner sane:x --paper a9 -o a.tif", 2, "a4, letter or legal"),
         ("--scanner sane:x -o missing/a.tif", 1, "missing/a.tif"),

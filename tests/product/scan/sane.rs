@@ -54,3 +54,12 @@ fn a_sheet_from_the_feeder_may_be_shorter_than_announced_but_the_glass_may_not()
     let (_dir, mut command) = scan("flatbed", image, END);
     assert!(command.messages(1).contains("page 1: the picture cannot be decoded"));
 }
+
+#[test]
+fn padded_rows_are_not_sheared() {
+    for source in ["flatbed", "feeder"] {
+        let (dir, mut command) = scan(source, "P4\n# SANE data follows\n16 3\nUV..UW..UX..", END);
+        command.succeeds();
+        assert_eq!(read_pbm(dir.path().join("out.pbm"))[0].data(), b"UVUWUX");
+    }
+}

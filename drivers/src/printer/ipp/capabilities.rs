@@ -1,9 +1,11 @@
 //! From a printer's attributes to the form of document that suits it.
 
 use super::message::Attributes;
-use crate::printer::{BackSide, Description, Format, Language, Margins, Pixels, Sides, Trouble};
+use crate::printer::command_set::CommandSet;
+use crate::printer::{BackSide, Description, Format, Language, Margins, Pixels, Sides};
+use crate::transport::DeviceId;
 
-/// The attributes that are read here. Asking for all of them can take a printer many seconds.
+/// The attributes that a job depends on. Asking for all of them can take a printer many seconds.
 pub(super) const WANTED: &[&str] = &[
     "document-format-supported",
     "media-bottom-margin-supported",
@@ -15,8 +17,11 @@ pub(super) const WANTED: &[&str] = &[
     "media-right-margin-supported",
     "media-supported",
     "media-top-margin-supported",
+    "operations-supported",
+    "output-mode-supported",
     "print-color-mode-supported",
     "print-scaling-supported",
+    "printer-device-id",
     "printer-make-and-model",
     "printer-resolution-supported",
     "pwg-raster-document-resolution-supported",
@@ -28,18 +33,34 @@ pub(super) const WANTED: &[&str] = &[
 ];
 
 /// A raster goes to the paper as it is, with no interpreter to run out of memory or to rescale it.
+/// Several printers list PWG raster and do not print it, while Apple tests that they print its own.
 pub(super) const FOR_A_PRINTER: &[Language] = &[
-    Language::PwgRaster,
     Language::AppleRaster,
+    Language::PwgRaster,
     Language::Pdf,
     Language::PostScript,
     Language::Pcl,
 ];
 /// CUPS offers the rasters too, but only by converting them to PDF.
 pub(super) const FOR_A_QUEUE: &[Language] =
-    &[Language::Pdf, Language::PostScript, Language::PwgRaster, Language::AppleRaster];
+    &[Language::Pdf, Language::PostScript, Language::AppleRaster, Language::PwgRaster];
+/// The paper that a tray may give by its size alone, in hundredths of a millimetre.
+const SIZES: [(&str, (u32, u32)); 3] = [
+    ("iso_a4_210x297mm", (21_000, 29_700)),
+    ("na_letter_8.5x11in", (21_590, 27_940)),
+    ("na_legal_8.5x14in", (21_590, 35_560)),
+];
 
-pub(super) fn mime_type(language: Language) -> &'static str {
+const FORMATS: &str = "document-format-supported";
+/// Leaves it to the printer to tell the language from the bytes.
+const ANY_FORMAT: &str = "application/octet-stream";
+
+/// What to call a document in this language.
+pub(super) fn document_format(printer: &Attributes, language: Language) -> &'static str {
+    Some(mime_type(language)).filter(|name| printer.lists(FORMATS, name)).unwrap_or(ANY_FORMAT)
+}
+
+fn mime_type(language: Language) -> &'static str {
     match language {
         Language::PwgRaster => "image/pwg-raster",
         Language::AppleRaster => "image/urf",
@@ -57,23 +78,35 @@ pub(super) fn sides_keyword(sides: Sides) -> &'static str {
     }
 }
 
-pub(super) fn describe(
-    printer: &Attributes,
+/// Fails with the formats that the printer offers, if none of the `languages` will do.
+pub(super) fn describe<'a>(
+    printer: &'a Attributes,
     languages: &[Language],
-) -> Result<Description, Trouble> {
-    const FORMATS: &str = "document-format-supported";
+) -> Result<Description, Vec<&'a str>> {
+    let commands = command_set(printer);
+    // Print servers and older lasers name their languages only in the IEEE 1284 ID.
+    let unlisted = || {
+        let chosen = if let [only] = languages { Some(*only) } else { None };
+        let format = commands.format(chosen).filter(|format| languages.contains(&format.language));
+        format.filter(|_| printer.lists(FORMATS, ANY_FORMAT) && !commands.is_empty())
+    };
     let format = (languages.iter())
         .filter(|&&language| printer.lists(FORMATS, mime_type(language)))
+        // All levels of PCL have one MIME type.
+        .filter(|&&language| language != Language::Pcl || !commands.has_older_pcl())
         .find_map(|&language| format_in(language, printer))
-        .ok_or_else(|| {
-            let offered: Vec<_> = printer.texts(FORMATS).take(12).collect();
-            Trouble::NoLanguage(if offered.is_empty() { "none".into() } else { offered.join(", ") })
-        })?;
+        .or_else(unlisted)
+        .ok_or_else(|| printer.texts(FORMATS).collect::<Vec<_>>())?;
 
-    let usual = printer.text("media-default");
-    let mut loaded: Vec<_> = printer.texts("media-ready").collect();
+    let paper = |which: &str| {
+        let sizes = printer.collections(&format!("media-col-{which}")).filter_map(size);
+        printer.texts(&format!("media-{which}")).chain(sizes.filter_map(name_of))
+    };
+    let usual = paper("default").next();
+    let mut loaded: Vec<_> = paper("ready").collect();
     loaded.sort_by_key(|&media| Some(media) != usual);
     loaded.extend(usual);
+    loaded.dedup();
 
     let trays =
         printer.collections("media-col-ready").chain(printer.collections("media-col-default"));
@@ -89,6 +122,11 @@ pub(super) fn describe(
         margins_by_size: trays.filter_map(|tray| Some((size(tray)?, margins(tray, "")?))).collect(),
         other_margins: margins(printer, "-supported").unwrap_or(Margins::USUAL),
     })
+}
+
+fn command_set(printer: &Attributes) -> CommandSet {
+    let id = DeviceId::from_text(printer.text("printer-device-id").unwrap_or_default());
+    CommandSet::new(&id, printer.text("printer-make-and-model").unwrap_or_default())
 }
 
 /// `None` if the printer takes the language only in a form that we do not write.
@@ -127,20 +165,24 @@ fn pwg_format(printer: &Attributes) -> Option<Format> {
     })
 }
 
-/// `urf-supported` holds words such as `W8`, `RS300-600` and `DM3`.
+/// `urf-supported` holds words such as `W8-16`, `RS300-600` and `DM3`: a key, and its numbers.
 fn apple_format(printer: &Attributes) -> Option<Format> {
-    const URF: &str = "urf-supported";
-    let backs =
-        [("DM2", BackSide::Flipped), ("DM3", BackSide::Rotated), ("DM4", BackSide::ManualTumble)];
-    let resolutions = printer.texts(URF).filter_map(|word| word.strip_prefix("RS"));
-    let resolutions =
-        resolutions.flat_map(|list| list.split('-')).filter_map(|dpi| dpi.parse().ok());
-    Some(Format {
-        language: Language::AppleRaster,
-        dpi: best(resolutions.map(|dpi| (dpi, dpi)))?,
-        pixels: first_listed(printer, URF, &[("W8", Pixels::Grey8), ("SRGB24", Pixels::Rgb24)])?,
-        back: first_listed(printer, URF, &backs).unwrap_or(BackSide::Normal),
-    })
+    let words = printer.texts("urf-supported").flat_map(|list| list.split(','));
+    let words: Vec<_> = words.map(|word| word.trim().to_ascii_uppercase()).collect();
+    let numbers = |key: &'static str| {
+        let lists = words.iter().filter_map(move |word| word.strip_prefix(key));
+        lists.flat_map(|list| list.split('-')).filter_map(|number| number.parse::<u32>().ok())
+    };
+    let kinds = [("W", 8, Pixels::Grey8), ("SRGB", 24, Pixels::Rgb24)];
+    let (.., pixels) = kinds.into_iter().find(|(key, bits, _)| numbers(key).any(|n| n == *bits))?;
+    let back = match numbers("DM").next() {
+        Some(2) => BackSide::Flipped,
+        Some(3) => BackSide::Rotated,
+        Some(4) => BackSide::ManualTumble,
+        _ => BackSide::Normal,
+    };
+    let dpi = best(numbers("RS").map(|dpi| (dpi, dpi)))?;
+    Some(Format { language: Language::AppleRaster, dpi, pixels, back })
 }
 
 fn first_listed<T: Copy>(printer: &Attributes, name: &str, choices: &[(&str, T)]) -> Option<T> {
@@ -152,6 +194,11 @@ fn best(offered: impl Iterator<Item = (u32, u32)>) -> Option<(u32, u32)> {
     offered
         .filter(|&(across, down)| across.min(down) >= 72 && across.max(down) <= 2400)
         .min_by_key(|&(across, down)| across.abs_diff(600) + down.abs_diff(600))
+}
+
+fn name_of<'a>((width, length): (u32, u32)) -> Option<&'a str> {
+    let is_near = |size: (u32, u32)| size.0.abs_diff(width).max(size.1.abs_diff(length)) < 100;
+    SIZES.into_iter().find(|&(_, size)| is_near(size)).map(|(name, _)| name)
 }
 
 fn size(tray: &Attributes) -> Option<(u32, u32)> {

@@ -136,6 +136,10 @@ impl Attributes {
         self.texts(name).next()
     }
 
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(known, _)| known == name)
+    }
+
     /// Whether the attribute has this keyword among its values, in any letter case.
     pub(super) fn lists(&self, name: &str, keyword: &str) -> bool {
         self.texts(name).any(|text| text.eq_ignore_ascii_case(keyword))
@@ -155,25 +159,38 @@ impl Attributes {
 #[derive(Debug)]
 pub(super) struct Reply {
     pub status: u16,
-    /// All but the group that echoes what the printer did not understand.
+    /// All but the group that is `unsupported`.
     pub groups: Vec<Attributes>,
+    /// The printer's echo of what it did not understand, or cannot do.
+    pub unsupported: Attributes,
 }
 
 impl Reply {
+    /// A reply that says nothing but its status.
+    pub(super) fn bare(status: u16) -> Self {
+        Self { status, groups: Vec::new(), unsupported: Attributes::default() }
+    }
+
+    pub(super) fn job_id(&self) -> Option<i32> {
+        self.groups.iter().find_map(|group| group.number("job-id")).filter(|&id| id > 0)
+    }
+
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, Trouble> {
         let Some((&[1 | 2, _, high, low, ..], rest)) = bytes.split_first_chunk::<8>() else {
             return Err(Trouble::Malformed("it does not begin with a version and a status"));
         };
-        let (mut reader, mut groups) = (Reader(rest), Vec::new());
+        let (mut reader, mut reply) = (Reader(rest), Self::bare(u16::from_be_bytes([high, low])));
         let mut group = reader.tag()?;
         while group != tag::END {
             let (attributes, next) = reader.attributes(0)?;
-            if group != tag::UNSUPPORTED_GROUP && !attributes.0.is_empty() {
-                groups.push(attributes);
+            if group == tag::UNSUPPORTED_GROUP {
+                reply.unsupported = attributes;
+            } else if !attributes.0.is_empty() {
+                reply.groups.push(attributes);
             }
             group = next;
         }
-        Ok(Self { status: u16::from_be_bytes([high, low]), groups })
+        Ok(reply)
     }
 
     /// The attributes of a reply that is about one printer or one job.

@@ -6,14 +6,18 @@ pub mod fuzzing;
 mod message;
 mod session;
 mod state;
+mod submit;
 
 use std::time::{Duration, Instant};
 
-use super::{Description, Job, Name, Printer, PrinterError, Receipt, Trouble, Watch};
+use super::{
+    Description, Job, Language, Name, Options, Printer, PrinterError, Receipt, Sides, Trouble,
+    Watch,
+};
 use crate::Stop;
-use crate::transport::{Client, Fault, TransportError};
-use message::{Attributes, Reply, Request, tag};
-use session::{Operation, Session, signed};
+use crate::transport::Client;
+use message::{Attributes, Reply, Request};
+use session::{Operation, Session, status};
 use state::Stage;
 
 /// Where IPP Everywhere and IPP over USB have the printer.
@@ -22,62 +26,52 @@ const USUAL_PATH: &str = "/ipp/print";
 pub(super) struct IppPrinter {
     name: Name,
     session: Session,
+    attributes: Attributes,
+    /// Those that may still be used, best first.
+    languages: Vec<Language>,
     description: Description,
-    /// The job attributes that keep the printer from scaling or tinting, where it has them.
-    settings: Vec<(&'static str, &'static str)>,
+    /// What a printer that charges for jobs gave in answer to Validate-Job.
+    permit: Option<String>,
 }
 
 impl IppPrinter {
     pub(super) fn open(
         name: &Name,
-        client: Client,
-        path: &str,
+        (client, path): (Client, String),
+        options: &Options,
         watch: &mut Watch,
     ) -> Result<Self, Trouble> {
-        let mut session = Session::new(client, if path.is_empty() { USUAL_PATH } else { path });
-        let printer = ask_printer(&mut session, capabilities::WANTED, watch)?;
-        let languages = match name {
-            Name::Cups(_) => capabilities::FOR_A_QUEUE,
-            _ => capabilities::FOR_A_PRINTER,
+        let path = if path.is_empty() { USUAL_PATH } else { &path };
+        let mut session = Session::new(client, path, options);
+        let attributes = ask_printer(&mut session, capabilities::WANTED, watch)?;
+        let languages = match (options.language, name) {
+            (Some(chosen), _) => vec![chosen],
+            (None, Name::Cups(_)) => capabilities::FOR_A_QUEUE.into(),
+            (None, _) => capabilities::FOR_A_PRINTER.into(),
         };
-        let description = capabilities::describe(&printer, languages)?;
-        let settings = [("print-scaling", "none"), ("print-color-mode", "monochrome")]
-            .into_iter()
-            .filter(|(name, value)| printer.lists(&format!("{name}-supported"), value))
-            .collect();
-        Ok(Self { name: name.clone(), session, description, settings })
+        let description = capabilities::describe(&attributes, &languages)
+            .map_err(|offered| Trouble::no_language(options.language, &offered))?;
+        Ok(Self { name: name.clone(), session, attributes, languages, description, permit: None })
     }
 
     fn ask_obstacle(&mut self, watch: &mut Watch) -> Result<Option<String>, Trouble> {
         Ok(state::obstacle(&ask_printer(&mut self.session, state::OF_PRINTER, watch)?))
     }
 
-    /// Returns the job's number. Print-Job is the one way to print that every printer has.
-    fn submit(&mut self, job: &Job, watch: &mut Watch) -> Result<Option<i32>, Trouble> {
-        let title = job.title.replace(char::is_control, " ");
-        let format = capabilities::mime_type(self.description.format.language);
-        let choices = [("media", job.media), ("sides", capabilities::sides_keyword(job.sides))];
-        // Some printers refuse `sides` altogether if they have only one.
-        let choices = &choices[..if self.description.sides.is_empty() { 1 } else { 2 }];
-        let complete = |request| {
-            let request = signed(request)
-                .text(tag::NAME, "job-name", &title)
-                .text(tag::MIME_TYPE, "document-format", format)
-                .group(tag::JOB_GROUP);
-            let keywords = choices.iter().chain(&self.settings);
-            keywords.fold(request, |request, (name, value)| request.text(tag::KEYWORD, name, value))
-        };
-        match self.session.perform(Operation::PrintJob, complete, Some(job.document), watch) {
-            Ok(reply) => Ok(reply.merged().number("job-id")),
-            // A printer with no room for a whole job stops reading when its paper runs out.
-            Err(stalled @ Trouble::Transport(TransportError { fault: Fault::Stalled(_), .. })) => {
-                Err(briefly(|watch| self.ask_obstacle(watch))
-                    .ok()
-                    .flatten()
-                    .map_or(stalled, Trouble::CutShort))
+    /// A printer with no room for a job may take it and drop it. Whatever else ails it, the job is
+    /// sent, since the empty tray may not be the one that it needs.
+    fn await_room(&mut self, watch: &mut Watch) -> Result<(), Trouble> {
+        let start = Instant::now();
+        while let Some(obstacle) = self.ask_obstacle(watch)? {
+            if !obstacle.contains(state::NO_ROOM) {
+                watch.tell(&obstacle);
+                break;
+            } else if start.elapsed() >= watch.patience {
+                return Err(Trouble::NotReady(obstacle));
             }
-            Err(trouble) => Err(trouble),
+            watch.wait_for(&obstacle)?;
         }
+        Ok(())
     }
 
     /// Waits for the job's end. Returns whether the printer confirmed it.
@@ -128,20 +122,17 @@ impl IppPrinter {
     }
 
     fn ask_stage(&mut self, id: i32, watch: &mut Watch) -> Result<Option<Stage>, Trouble> {
-        let complete =
-            |request: Request| signed(request.integer("job-id", id)).asking_for(state::OF_JOB);
-        let reply = self.session.perform(Operation::GetJobAttributes, complete, None, watch)?;
+        let complete = |request: Request| request.asking_for(state::OF_JOB);
+        let reply = self.session.perform(Operation::GetJobAttributes(id), complete, watch)?;
         Ok(state::stage(&reply.merged()))
     }
 
     fn cancel(&mut self, id: i32) -> Result<Reply, Trouble> {
-        let complete = |request: Request| signed(request.integer("job-id", id));
-        briefly(|watch| self.session.perform(Operation::CancelJob, complete, None, watch))
+        briefly(|watch| self.session.perform(Operation::CancelJob(id), |request| request, watch))
     }
 
     fn deliver(&mut self, job: &Job, watch: &mut Watch) -> Result<Receipt, Trouble> {
-        // The job is sent even so, since the empty tray may not be the one that it needs.
-        self.ask_obstacle(watch)?.inspect(|obstacle| watch.tell(obstacle));
+        self.await_room(watch)?;
         let Some(id) = self.submit(job, watch)? else {
             return Ok(Receipt { job: None, confirmed: false });
         };
@@ -165,6 +156,15 @@ impl Printer for IppPrinter {
         self.ask_obstacle(watch).map_err(|trouble| trouble.on(&self.name))
     }
 
+    fn rehearse(
+        &mut self,
+        media: &str,
+        sides: Sides,
+        watch: &mut Watch,
+    ) -> Result<(), PrinterError> {
+        self.validate(media, sides, watch).map_err(|trouble| trouble.on(&self.name))
+    }
+
     fn print(&mut self, job: &Job, watch: &mut Watch) -> Result<Receipt, PrinterError> {
         self.deliver(job, watch).map_err(|trouble| trouble.on(&self.name))
     }
@@ -175,8 +175,14 @@ fn ask_printer(
     wanted: &[&str],
     watch: &mut Watch,
 ) -> Result<Attributes, Trouble> {
-    let complete = |request| signed(request).asking_for(wanted);
-    Ok(session.perform(Operation::GetPrinterAttributes, complete, None, watch)?.merged())
+    let complete = |request: Request| request.asking_for(wanted);
+    let mut reply = session.ask(Operation::GetPrinterAttributes, complete, watch)?;
+    // Canon's SELPHY CP1500 calls every good answer an internal error.
+    let is_answered = reply.groups.iter().any(|group| wanted.iter().any(|name| group.has(name)));
+    if reply.status == status::INTERNAL_ERROR && is_answered {
+        reply.status = 0;
+    }
+    Ok(session::judge(reply)?.merged())
 }
 
 /// For a question on the side, which must not hold things up and must go out even after a stop.
@@ -187,10 +193,9 @@ fn briefly<T>(ask: impl FnOnce(&mut Watch) -> T) -> T {
 /// The name and description of each queue of a CUPS server.
 pub(super) fn list_queues(server: Client) -> Result<Vec<(String, String)>, Trouble> {
     let complete =
-        |request| signed(request).asking_for(&["printer-name", "printer-make-and-model"]);
-    let mut session = Session::new(server, "/");
-    let reply =
-        briefly(|watch| session.perform(Operation::CupsGetPrinters, complete, None, watch))?;
+        |request: Request| request.asking_for(&["printer-name", "printer-make-and-model"]);
+    let mut session = Session::new(server, "/", &Options::default());
+    let reply = briefly(|watch| session.perform(Operation::CupsGetPrinters, complete, watch))?;
     let named = |queue: &Attributes| {
         let model = queue.text("printer-make-and-model").unwrap_or_default();
         Some((queue.text("printer-name")?.into(), model.into()))

@@ -8,8 +8,14 @@ pub(super) const OF_PRINTER: &[&str] = &[
     "printer-state-message",
     "printer-state-reasons",
 ];
-pub(super) const OF_JOB: &[&str] =
-    &["job-impressions-completed", "job-state", "job-state-message", "job-state-reasons"];
+pub(super) const OF_JOB: &[&str] = &[
+    "job-impressions-completed",
+    "job-media-sheets-completed",
+    "job-state",
+    "job-state-message",
+    "job-state-reasons",
+];
+pub(super) const NO_ROOM: &str = "no room for another job";
 
 /// What keeps the printer from printing, if anything does.
 pub(super) fn obstacle(printer: &Attributes) -> Option<String> {
@@ -19,9 +25,9 @@ pub(super) fn obstacle(printer: &Attributes) -> Option<String> {
         .filter_map(|reason| match reason.rsplit_once('-') {
             Some((reason, "error")) => Some(in_words(reason)),
             // CUPS passes on the state of the printer behind a queue at any severity.
-            Some((reason, "warning" | "report")) => {
-                known(reason).filter(|_| is_stopped || reason == "offline").map(String::from)
-            }
+            Some((reason, "warning" | "report")) => known(reason)
+                .filter(|_| is_stopped || ["offline", "spool-area-full"].contains(&reason))
+                .map(String::from),
             _ if is_stopped && reason != "none" => Some(in_words(reason)),
             _ => known(reason).map(String::from),
         })
@@ -46,6 +52,7 @@ fn known(reason: &str) -> Option<&'static str> {
         "input-tray-missing" => "a paper tray is missing",
         "output-area-full" => "the output tray is full",
         "offline" | "shutdown" => "offline",
+        "spool-area-full" => NO_ROOM,
         "paused" => "paused",
         _ => return None,
     })
@@ -74,14 +81,20 @@ pub(super) fn stage(job: &Attributes) -> Option<Stage> {
             reasons.chain(job.text("job-state-message").map(String::from)).collect();
         if details.is_empty() { state.into() } else { format!("{state} ({})", details.join(", ")) }
     };
-    let had_errors =
-        ["job-completed-with-errors", "completed-with-errors", "document-format-error"]
-            .iter()
-            .any(|reason| job.lists(REASONS, reason));
+    let had_errors = [
+        "job-completed-with-errors",
+        "completed-with-errors",
+        "document-format-error",
+        "document-unprintable-error",
+    ]
+    .iter()
+    .any(|reason| job.lists(REASONS, reason));
     Some(match job.number("job-state")? {
         3 => Stage::Queued,
         4 => Stage::Held(why("the job is held")),
-        5 => Stage::Printing(job.number("job-impressions-completed")),
+        5 => Stage::Printing(
+            job.number("job-impressions-completed").or(job.number("job-media-sheets-completed")),
+        ),
         6 => Stage::Held(why("the job is stopped")),
         7 => Stage::Abandoned(why("it was cancelled")),
         8 => Stage::Abandoned(why("the printer gave it up")),

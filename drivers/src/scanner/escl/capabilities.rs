@@ -6,7 +6,8 @@ use crate::scanner::{Offer, Settings, Source};
 /// Best first. Grey leaves the threshold to us, which gives better text than the device's own.
 const MODES: [&str; 3] = ["Grayscale8", "RGB24", "BlackAndWhite1"];
 /// Best first.
-const FORMATS: [&str; 4] = ["image/png", "image/jpeg", "application/pdf", "image/tiff"];
+const FORMATS: [&str; 5] =
+    ["image/png", "image/jpeg", "application/pdf", "image/tiff", "image/bmp"];
 const HUNDREDTHS_PER_INCH: u64 = 2540;
 /// Lengths are in three-hundredths of an inch.
 const UNITS_PER_INCH: u64 = 300;
@@ -16,6 +17,10 @@ const UNITS_PER_INCH: u64 = 300;
 pub(super) struct Capabilities {
     pub(super) model: String,
     inputs: Vec<Input>,
+    /// What the device calls normal, where it has a choice: some will not scan unless told.
+    compression: Option<u32>,
+    /// How many halves of the spare width lie to the left of a narrow sheet in the feeder.
+    justification: u32,
 }
 
 /// One source, with the best of its profiles.
@@ -41,7 +46,9 @@ enum Resolutions {
 pub(super) struct Ticket {
     pub source: Source,
     pub dpi: (u32, u32),
+    left: u32,
     size: (u32, u32),
+    compression: Option<u32>,
     mode: &'static str,
     format: &'static str,
     has_format_ext: bool,
@@ -65,7 +72,27 @@ impl Capabilities {
         if inputs.is_empty() {
             return Err("it offers no flatbed or feeder with a known colour mode and format".into());
         }
-        Ok(Self { model: root.text_of("MakeAndModel").into(), inputs })
+        let compression = root.first("CompressionFactorSupport").and_then(|range| {
+            let allowed = range.number("Min")?..=range.number("Max")?;
+            range.number("Normal").filter(|normal| allowed.contains(normal))
+        });
+        let justification = match root.first("Adf").map(|adf| adf.text_of("XImagePosition")) {
+            Some("Center") => 1,
+            Some("Right") => 2,
+            _ => 0,
+        };
+        Ok(Self { model: root.text_of("MakeAndModel").into(), inputs, compression, justification })
+    }
+
+    /// Forgets the resolutions above `most`.
+    pub(super) fn limit_dpi(&mut self, most: u32) {
+        for input in &mut self.inputs {
+            match &mut input.resolutions {
+                Resolutions::Pairs(pairs) => pairs.retain(|&(x, y)| x.max(y) <= most),
+                Resolutions::Range(Offer::Range { max, .. }) => *max = most.min(*max),
+                Resolutions::Range(Offer::List(values)) => values.retain(|&dpi| dpi <= most),
+            }
+        }
     }
 
     pub(super) fn sources(&self) -> Vec<Source> {
@@ -79,10 +106,19 @@ impl Capabilities {
             let units = (u64::from(length) * UNITS_PER_INCH / HUNDREDTHS_PER_INCH) as u32;
             offer.at_least(units).unwrap_or(units)
         };
+        let size = (fit(&input.width, settings.area.0), fit(&input.height, settings.area.1));
+        let spare = match input.width {
+            Offer::Range { max, .. } if max < u32::MAX && input.source != Source::Flatbed => {
+                max.saturating_sub(size.0)
+            }
+            _ => 0,
+        };
         Some(Ticket {
             source: input.source,
             dpi: input.resolutions.at_least(settings.dpi).unwrap_or((300, 300)),
-            size: (fit(&input.width, settings.area.0), fit(&input.height, settings.area.1)),
+            left: spare / 2 * self.justification,
+            size,
+            compression: self.compression,
             mode: input.mode,
             format: input.format,
             has_format_ext: input.has_format_ext,
@@ -97,6 +133,8 @@ impl Input {
         if input.first("ColorMode").is_none() {
             profiles = root.all("SettingProfile");
         }
+        // Others spread the modes and the formats over several profiles.
+        profiles.push(input);
         let lists = |profile: &Element, name, value: &str| {
             profile.all(name).iter().any(|item| item.text().eq_ignore_ascii_case(value))
         };
@@ -129,14 +167,23 @@ impl Input {
 
 impl Resolutions {
     fn parse(profile: &Element) -> Self {
-        let range = profile.first("XResolutionRange").and_then(|range| {
-            let step = range.number("Step").unwrap_or(1);
-            Some(Offer::Range { min: range.number("Min")?, max: range.number("Max")?, step })
-        });
+        // Some name a range's two axes as they do those of a pair.
+        let axis = |name: &str| {
+            let range = (profile.first(&format!("{name}Range")))
+                .or_else(|| profile.first("ResolutionRange")?.first(name))?;
+            Some((range.number("Min")?, range.number("Max")?, range.number("Step").unwrap_or(1)))
+        };
         let pair =
             |pair: &Element| Some((pair.number("XResolution")?, pair.number("YResolution")?));
-        let pairs = || profile.all("DiscreteResolution").into_iter().filter_map(pair).collect();
-        range.map_or_else(|| Self::Pairs(pairs()), Self::Range)
+        let pairs: Vec<_> =
+            profile.all("DiscreteResolution").into_iter().filter_map(pair).collect();
+        match axis("XResolution").filter(|_| pairs.is_empty()) {
+            Some((min, max, step)) => {
+                let (least, most, _) = axis("YResolution").unwrap_or((min, max, step));
+                Self::Range(Offer::Range { min: min.max(least), max: max.min(most), step })
+            }
+            None => Self::Pairs(pairs),
+        }
     }
 
     fn at_least(&self, wanted: u32) -> Option<(u32, u32)> {
@@ -160,7 +207,7 @@ impl Ticket {
 
     /// The `ScanSettings` document. It holds none of the device's or the user's text.
     pub fn to_xml(&self) -> String {
-        let Self { dpi: (x, y), size: (width, height), mode, format, .. } = self;
+        let Self { dpi: (x, y), left, size: (width, height), mode, format, .. } = self;
         let (source, sides) = match self.source {
             Source::Flatbed => ("Platen", ""),
             Source::Feeder => ("Feeder", "<scan:Duplex>false</scan:Duplex>"),
@@ -170,6 +217,9 @@ impl Ticket {
             true => format!("<scan:DocumentFormatExt>{format}</scan:DocumentFormatExt>"),
             false => String::new(),
         };
+        let compression = self.compression.map_or(String::new(), |factor| {
+            format!("<scan:CompressionFactor>{factor}</scan:CompressionFactor>")
+        });
         format!(
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\
              <scan:ScanSettings xmlns:pwg=\"http://www.pwg.org/schemas/2010/12/sm\" \
@@ -177,10 +227,10 @@ impl Ticket {
              <pwg:Version>2.0</pwg:Version>\
              <pwg:ScanRegions><pwg:ScanRegion>\
              <pwg:ContentRegionUnits>escl:ThreeHundredthsOfInches</pwg:ContentRegionUnits>\
-             <pwg:XOffset>0</pwg:XOffset><pwg:YOffset>0</pwg:YOffset>\
+             <pwg:XOffset>{left}</pwg:XOffset><pwg:YOffset>0</pwg:YOffset>\
              <pwg:Width>{width}</pwg:Width><pwg:Height>{height}</pwg:Height>\
              </pwg:ScanRegion></pwg:ScanRegions>\
-             <pwg:InputSource>{source}</pwg:InputSource>\
+             <pwg:InputSource>{source}</pwg:InputSource>{compression}\
              <scan:ColorMode>{mode}</scan:ColorMode>\
              <pwg:DocumentFormat>{format}</pwg:DocumentFormat>{format_ext}\
              <scan:XResolution>{x}</scan:XResolution><scan:YResolution>{y}</scan:YResolution>\
@@ -216,12 +266,31 @@ mod tests {
         let expected = Ticket {
             source: Source::Duplex,
             dpi: (225, 225),
+            left: 0,
             size: (2500, 3300),
+            compression: None,
             mode: "RGB24",
             format: "application/pdf",
             has_format_ext: true,
         };
         assert_eq!(capabilities.ticket(settings(Source::Duplex)), Some(expected));
+    }
+
+    #[test]
+    fn asks_for_the_middle_of_a_wide_feeder_a_listed_resolution_and_normal_compression() {
+        let xml = b"<ScannerCapabilities><Adf><AdfSimplexInputCaps><MaxWidth>3508</MaxWidth>
+            <SettingProfile><ColorMode>Grayscale8</ColorMode></SettingProfile>
+            <SettingProfile><DocumentFormat>image/jpeg</DocumentFormat>
+            <XResolutionRange><Min>50</Min><Max>600</Max></XResolutionRange>
+            <DiscreteResolution><XResolution>300</XResolution><YResolution>300</YResolution>
+            </DiscreteResolution></SettingProfile></AdfSimplexInputCaps>
+            <Justification><XImagePosition>Center</XImagePosition></Justification></Adf>
+            <CompressionFactorSupport><Min>1</Min><Max>5</Max><Normal>3</Normal>
+            </CompressionFactorSupport></ScannerCapabilities>";
+        let ticket = Capabilities::parse(xml).unwrap().ticket(settings(Source::Feeder)).unwrap();
+        let sent = Element::parse(ticket.to_xml().as_bytes(), "ScanSettings").unwrap();
+        let names = ["XOffset", "Width", "XResolution", "CompressionFactor"];
+        assert_eq!(names.map(|name| sent.number(name)), [479, 2550, 300, 3].map(Some));
     }
 
     #[test]

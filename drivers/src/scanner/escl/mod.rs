@@ -4,6 +4,7 @@ mod capabilities;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod job;
+mod miss;
 mod status;
 mod xml;
 
@@ -14,6 +15,7 @@ use self::job::EsclJob;
 use self::status::{Feeder, Status};
 use super::{Job, Scanner, ScannerError, Settings, Source, Trouble};
 use crate::Stop;
+use crate::quirks::{Quirk, Quirks};
 use crate::transport::{Client, Fault, Request, Response};
 
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
@@ -22,6 +24,7 @@ pub(super) struct Escl {
     client: Client,
     root: String,
     capabilities: Capabilities,
+    quirks: Quirks,
     /// The longest silence before an image. The other waits are fractions of it.
     patience: Duration,
     stop: Stop,
@@ -44,28 +47,44 @@ impl Escl {
             status @ (401 | 403) => Err(Trouble::Refused(status)),
             status => Err(Trouble::NotEscl(status)),
         };
-        let capabilities = capabilities.map_err(|trouble| trouble.on(client.name()))?;
-        Ok(Self { client, root: root.into(), capabilities, patience, stop: stop.clone() })
+        let mut capabilities = capabilities.map_err(|trouble| trouble.on(client.name()))?;
+        let quirks = Quirks::of(&[&capabilities.model, &response.server]);
+        if quirks.has(Quirk::AtMost300Dpi) {
+            capabilities.limit_dpi(300);
+        }
+        Ok(Self { client, root: root.into(), capabilities, quirks, patience, stop: stop.clone() })
     }
 
     /// A scanner that answers without a usable status can still scan.
     fn status(&mut self, job: &str, fetched: u32) -> Result<Status, ScannerError> {
         let path = format!("{}/ScannerStatus", self.root);
         let response = self.client.send(brief(Request::get(&path), self.patience), &self.stop)?;
-        Ok(Status::parse(&response.body, job, fetched).unwrap_or_default())
+        let mut status = Status::parse(&response.body, job, fetched).unwrap_or_default();
+        if status.feeder == Feeder::Processing && self.quirks.has(Quirk::ProcessingMeansEmpty) {
+            status.feeder = Feeder::Unknown;
+        }
+        Ok(status)
     }
 
     /// Returns the new job's path. The feeder's state is too unreliable to go by beforehand, so it
     /// only explains a refusal.
     fn create_job(&mut self, ticket: &Ticket) -> Result<String, ScannerError> {
-        let (start, mut host) = (Instant::now(), None);
+        let uses_feeder = ticket.source != Source::Flatbed;
+        if uses_feeder && self.quirks.has(Quirk::JamsWhenEmpty) {
+            let status = self.status("", 0)?;
+            let is_empty = status.feeder == Feeder::Empty;
+            if let Some(trouble) = status.obstacle().or(is_empty.then_some(Trouble::FeederEmpty)) {
+                return Err(self.failed(trouble));
+            }
+        }
+        let start = Instant::now();
+        let mut host = self.quirks.has(Quirk::Localhost).then_some("localhost");
         loop {
             let response = self.post_job(ticket, host)?;
             if (200..300).contains(&response.status) {
                 return self.job_path(response);
             }
             let status = self.status("", 0)?;
-            let uses_feeder = ticket.source != Source::Flatbed;
             let trouble = match (response.status, status.obstacle().filter(|_| uses_feeder)) {
                 // Some HP models take a job only from what they believe is a local program.
                 (400..500, _) if host.is_none() && response.status != 409 => {
@@ -77,7 +96,9 @@ impl Escl {
                 _ if uses_feeder && status.feeder == Feeder::Empty && !status.is_busy => {
                     Trouble::FeederEmpty
                 }
-                (503, _) if start.elapsed() < self.patience / 6 => {
+                (code, _)
+                    if (code == 503 || status.is_busy) && start.elapsed() < self.patience / 6 =>
+                {
                     self.stop.wait(RETRY_PAUSE);
                     continue;
                 }
@@ -137,7 +158,11 @@ impl Scanner for Escl {
     /// A jammed feeder has paper in it too.
     fn holds_paper(&mut self) -> bool {
         self.status("", 0)
-            .is_ok_and(|status| matches!(status.feeder, Feeder::Loaded | Feeder::Jammed))
+            .is_ok_and(|status| status.has_sheets_left() || status.feeder == Feeder::Jammed)
+    }
+
+    fn rotates_backs(&self) -> bool {
+        self.quirks.has(Quirk::RotatedBacks)
     }
 
     fn check(&mut self) -> Result<(), ScannerError> {

@@ -8,6 +8,8 @@ pub(super) enum Feeder {
     #[default]
     Unknown,
     Loaded,
+    /// Paper is on its way through.
+    Processing,
     Empty,
     Jammed,
     Open,
@@ -40,6 +42,7 @@ impl Status {
         let root = Element::parse(xml, "ScannerStatus")?;
         let feeder = match root.text_of("AdfState").trim_start_matches("ScannerAdf") {
             "Loaded" => Feeder::Loaded,
+            "Processing" => Feeder::Processing,
             "Empty" => Feeder::Empty,
             "Jam" | "Mispick" | "MultipickDetected" => Feeder::Jammed,
             "DoorOpen" | "HatchOpen" => Feeder::Open,
@@ -58,6 +61,10 @@ impl Status {
             _ => JobState::Unknown,
         });
         Ok(Self { is_busy: matches!(root.text_of("State"), "Processing" | "Testing"), feeder, job })
+    }
+
+    pub(super) fn has_sheets_left(self) -> bool {
+        matches!(self.feeder, Feeder::Loaded | Feeder::Processing)
     }
 
     /// What keeps the feeder from working, however much paper it holds.

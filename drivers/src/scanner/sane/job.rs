@@ -7,6 +7,7 @@ use std::path::Path;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
+use super::pnm;
 use super::process::Process;
 use crate::scanner::{Image, Job, MAX_IMAGE, ScannerError, Source, Trouble};
 
@@ -35,38 +36,10 @@ impl SaneJob {
         let bytes = fs::read(file).and_then(|bytes| fs::remove_file(file).map(|()| bytes));
         let unreadable = |error| Trouble::Other(format!("cannot read {}: {error}", file.display()));
         let mut bytes = bytes.map_err(|error| self.process.failed(unreadable(error)))?;
-        if self.source != Source::Flatbed {
-            end_with_the_sheet(&mut bytes);
-        }
+        pnm::mend(&mut bytes, self.source != Source::Flatbed);
         self.images += 1;
         Ok(Image { bytes, ..self.blank })
     }
-}
-
-/// Some back ends announce the rows of the whole area, and then stop where the sheet does. This
-/// puts the number of rows that came into `scanimage`'s header.
-fn end_with_the_sheet(pnm: &mut Vec<u8>) -> Option<()> {
-    let mut length = 0;
-    let mut lines = pnm.split_inclusive(|&byte| byte == b'\n').inspect(|line| length += line.len());
-    let mut field = || Some(str::from_utf8(lines.find(|line| line[0] != b'#')?).ok()?.trim());
-    let (kind, (width, height)) = (field()?, field()?.split_once(' ')?);
-    let (width, height): (u32, usize) = (width.parse().ok()?, height.parse().ok()?);
-    let (bits, levels) = match (kind, if kind == "P4" { "" } else { field()? }) {
-        ("P4", _) => (1, ""),
-        ("P5", "255") => (8, "255\n"),
-        ("P5", "65535") => (16, "65535\n"),
-        ("P6", "255") => (24, "255\n"),
-        ("P6", "65535") => (48, "65535\n"),
-        _ => return None,
-    };
-    let row = usize::try_from((u64::from(width) * bits).div_ceil(8)).ok()?;
-    let data = pnm.len() - length;
-    // An end in mid-row is not the sheet's: `scanimage` writes on regardless when the disk is full.
-    let rows =
-        data.checked_div(row).filter(|rows| rows * row == data && (1..height).contains(rows))?;
-    let header = format!("{kind}\n{width} {rows}\n{levels}");
-    pnm.splice(..length, header.into_bytes());
-    Some(())
 }
 
 impl Job for SaneJob {
@@ -96,28 +69,6 @@ impl Job for SaneJob {
                 None => {}
             }
             self.process.pause(last_progress, self.patience)?;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn counts_the_rows_that_came_and_leaves_a_whole_torn_or_empty_image_alone() {
-        for (written, expected) in [
-            ("P5\n# SANE data follows\n2 9\n255\n#\nab", "P5\n2 2\n255\n#\nab"),
-            ("P5\n2 9\n255\nabc", "P5\n2 9\n255\nabc"),
-            ("P4\n9 9\nabcd", "P4\n9 2\nabcd"),
-            ("P6\n1 9\n65535\nabcdef", "P6\n1 1\n65535\nabcdef"),
-            ("P5\n# SANE\n2 1\n255\nab", "P5\n# SANE\n2 1\n255\nab"),
-            ("P5\n2 9\n255\n", "P5\n2 9\n255\n"),
-            ("P5\n0 9\n255\nab", "P5\n0 9\n255\nab"),
-        ] {
-            let mut pnm = written.as_bytes().to_vec();
-            end_with_the_sheet(&mut pnm);
-            assert_eq!(pnm, expected.as_bytes());
         }
     }
 }

@@ -6,6 +6,7 @@ pub mod fuzzing;
 mod job;
 mod listing;
 mod options;
+mod pnm;
 mod process;
 
 use std::process::Command;
@@ -18,6 +19,7 @@ use self::options::Options;
 use self::process::Process;
 use super::{Image, Job, Scanner, ScannerError, Settings, Source, Trouble};
 use crate::Stop;
+use crate::quirks::{Quirk, Quirks};
 
 /// The name of one of a back end's options, without dashes, and its value.
 type Setting = (String, String);
@@ -130,6 +132,11 @@ impl Scanner for Sane {
     /// SANE has no common way to sense paper.
     fn holds_paper(&mut self) -> bool {
         false
+    }
+
+    /// sane-airscan has the model in its names, and passes the pages on as they come.
+    fn rotates_backs(&self) -> bool {
+        self.device.starts_with("airscan:") && Quirks::of(&[&self.device]).has(Quirk::RotatedBacks)
     }
 
     /// SANE tells of a jam only during a scan, so having opened the device is all there is.

@@ -3,6 +3,7 @@
 pub mod call;
 pub mod compose;
 pub mod documents;
+mod given;
 pub mod port;
 pub mod printer;
 pub mod scanner;

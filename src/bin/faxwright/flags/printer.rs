@@ -1,17 +1,21 @@
 //! The flags that choose a printer and say how to print.
 
+use std::env;
+use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{EnumValueParser, PathBufValueParser};
 use clap::{ValueEnum, value_parser};
 use faxwright::station::Paper;
-use faxwright::station::print::{PrintError, PrintOptions, PrinterName, Sides};
+use faxwright::station::print::{Language, Password, PrintError, PrintOptions, PrinterName, Sides};
 
+use super::given::{Given, WithSource};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Printing")]
 pub struct PrinterFlags {
-    /// The printer: usb:VID:PID[:SERIAL], ipp://HOST[:PORT]/PATH or cups:QUEUE
+    /// The printer: usb:VID:PID[:SERIAL], ipp[s]://HOST[:PORT]/PATH, cups:QUEUE, or the name that it announces
     #[arg(long, value_name = "DEVICE", env = "FAXWRIGHT_PRINTER")]
     printer: Option<PrinterName>,
     /// a4, letter or legal [default: what the printer holds, or else the locale's]
@@ -39,6 +43,59 @@ pub struct PrinterFlags {
         value_parser = value_parser!(u64).range(1..=86_400)
     )]
     print_timeout: u64,
+    /// The printer language [default: the best that the printer reads, or by a file's extension]
+    #[arg(long, env = "FAXWRIGHT_LANGUAGE", ignore_case = true)]
+    #[arg(value_parser = WithSource(EnumValueParser::<LanguageName>::new()))]
+    language: Option<Given<LanguageName>>,
+    #[command(flatten)]
+    login: LoginFlags,
+}
+
+/// For a printer that asks who is printing.
+#[derive(clap::Args)]
+pub struct LoginFlags {
+    /// The user whose job it is [default: your login name]
+    #[arg(long, value_name = "NAME", env = "FAXWRIGHT_PRINTER_USER")]
+    printer_user: Option<String>,
+    /// A file that holds that user's password; or put the password in FAXWRIGHT_PRINTER_PASSWORD
+    #[arg(long, value_name = "FILE", env = "FAXWRIGHT_PRINTER_PASSWORD_FILE")]
+    #[arg(value_parser = WithSource(PathBufValueParser::new()))]
+    printer_password_file: Option<Given<PathBuf>>,
+}
+
+impl LoginFlags {
+    pub fn options(&self) -> PrintOptions {
+        let file = self.printer_password_file.as_ref();
+        let variable = env::var("FAXWRIGHT_PRINTER_PASSWORD").ok().filter(|text| !text.is_empty());
+        let mut options = PrintOptions::default();
+        options.user = self.printer_user.clone();
+        options.password = match variable {
+            Some(text) if !file.is_some_and(|file| file.was_typed) => Some(Password::Text(text)),
+            _ => file.map(|file| Password::File(file.value.clone())),
+        };
+        options
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LanguageName {
+    Pwg,
+    Urf,
+    Ps,
+    Pcl,
+    Pdf,
+}
+
+impl From<LanguageName> for Language {
+    fn from(name: LanguageName) -> Self {
+        match name {
+            LanguageName::Pwg => Self::PwgRaster,
+            LanguageName::Urf => Self::AppleRaster,
+            LanguageName::Ps => Self::PostScript,
+            LanguageName::Pcl => Self::Pcl,
+            LanguageName::Pdf => Self::Pdf,
+        }
+    }
 }
 
 /// The aliases let a settings file say `duplex = true`.
@@ -56,8 +113,17 @@ impl PrinterFlags {
         self.printer.as_ref()
     }
 
+    /// A setting is meant for the printer, and so yields to a file's extension.
+    pub fn file_language(&self, by_extension: Option<LanguageName>) -> Option<LanguageName> {
+        match &self.language {
+            Some(given) if given.was_typed || by_extension.is_none() => Some(given.value),
+            _ => by_extension,
+        }
+    }
+
     pub fn options(&self) -> PrintOptions {
-        let mut options = PrintOptions::default();
+        let mut options = self.login.options();
+        options.language = self.language.as_ref().map(|given| given.value.into());
         options.paper = self.paper;
         options.copies = self.copies;
         options.patience = Duration::from_secs(self.print_timeout);

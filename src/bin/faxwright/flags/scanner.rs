@@ -1,27 +1,25 @@
 //! The flags of a scan.
 
-use std::ffi::OsStr;
 use std::str::FromStr;
 use std::time::Duration;
 
-use clap::builder::TypedValueParser;
-use clap::parser::ValueSource;
-use clap::{Arg, Command, ValueEnum};
+use clap::ValueEnum;
 use faxwright::station::Paper;
 use faxwright::station::documents::ComposeOptions;
 use faxwright::station::scan::{
     SaneOption, ScanError, ScanErrorKind, ScanOptions, ScannerName, Source,
 };
 
+use super::given::{Given, WithSource};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scanner")]
 pub struct ScannerFlags {
-    /// usb:VID:PID[:SERIAL], http://HOST:PORT/eSCL or sane:NAME, as `faxwright devices` lists them
-    #[arg(long, value_name = "DEVICE", env = "FAXWRIGHT_SCANNER", value_parser = NameParser)]
-    #[arg(verbatim_doc_comment)]
-    scanner: Option<Named>,
+    /// usb:VID:PID[:SERIAL], http[s]://HOST:PORT/eSCL, sane:NAME, or the name that it announces
+    #[arg(long, value_name = "DEVICE", env = "FAXWRIGHT_SCANNER", verbatim_doc_comment)]
+    #[arg(value_parser = WithSource(ScannerName::from_str))]
+    scanner: Option<Given<ScannerName>>,
 
     /// Where the paper is [default: the feeder if it reports paper, or else the flatbed]
     #[arg(long)]
@@ -30,6 +28,11 @@ pub struct ScannerFlags {
     /// The area to scan: a4, letter or legal [default: A4 and Letter, and from a feeder Legal too]
     #[arg(long, value_name = "SIZE", env = "FAXWRIGHT_PAPER")]
     paper: Option<Paper>,
+
+    /// With --source duplex, turn the backs upright if they come upside down [default: by the model]
+    #[arg(long, value_name = "BOOL", env = "FAXWRIGHT_ROTATE_BACKS")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    rotate_backs: Option<bool>,
 
     /// Leave out pages with nothing on them
     #[arg(long)]
@@ -56,47 +59,14 @@ enum SourceName {
     Duplex,
 }
 
-/// A scanner in the settings must not make every `send` scan, so where the name came from is kept.
-#[derive(Clone)]
-struct Named {
-    name: ScannerName,
-    was_typed: bool,
-}
-
-#[derive(Clone)]
-struct NameParser;
-
-impl TypedValueParser for NameParser {
-    type Value = Named;
-
-    fn parse_ref(
-        &self,
-        cmd: &Command,
-        arg: Option<&Arg>,
-        text: &OsStr,
-    ) -> clap::error::Result<Named> {
-        Ok(Named { name: ScannerName::from_str.parse_ref(cmd, arg, text)?, was_typed: false })
-    }
-
-    fn parse_ref_(
-        &self,
-        cmd: &Command,
-        arg: Option<&Arg>,
-        text: &OsStr,
-        source: ValueSource,
-    ) -> clap::error::Result<Named> {
-        let was_typed = source == ValueSource::CommandLine;
-        Ok(Named { was_typed, ..self.parse_ref(cmd, arg, text)? })
-    }
-}
-
 impl ScannerFlags {
+    /// A scanner in the settings must not make every `send` scan.
     pub fn on_command_line(&self) -> bool {
         self.scanner.as_ref().is_some_and(|scanner| scanner.was_typed)
     }
 
     pub fn name(&self) -> Option<&ScannerName> {
-        self.scanner.as_ref().map(|scanner| &scanner.name)
+        self.scanner.as_ref().map(|scanner| &scanner.value)
     }
 
     pub fn options(&self, compose: ComposeOptions) -> ScanOptions {
@@ -107,6 +77,7 @@ impl ScannerFlags {
             SourceName::Duplex => Source::Duplex,
         });
         (options.paper, options.compose) = (self.paper, compose);
+        options.rotate_backs = self.rotate_backs;
         options.patience = Duration::from_secs(self.scan_timeout);
         options.sane_options = self.sane_option.clone();
         options
