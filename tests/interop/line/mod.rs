@@ -187,6 +187,14 @@ fn a_call_that_drops_is_worth_retrying_and_loses_no_confirmed_page() {
     );
 }
 
+#[test]
+fn twenty_calls_go_in_and_out_by_turns_on_one_modem() {
+    let script = r#""$RIGS/line/alternate" calls 20 "$TIFF" --speed 10 || ! tail calls/*.log"#;
+    let folder = scratch();
+    let verdicts = text(&bash(&folder, script).env("TIFF", chart("chart1")).succeeds());
+    assert_eq!([" in exact", " out exact"].map(|way| verdicts.matches(way).count()), [10, 10]);
+}
+
 /// iaxmodem runs in real time and fails a call now and then whoever drives it, so this is no gate.
 #[test]
 #[ignore = "runs in real time"]
