@@ -71,6 +71,8 @@ pub(super) struct Session<'a> {
     /// The frames of our last burst, by which its echo is known.
     said: Vec<Vec<u8>>,
     connected: bool,
+    /// The last DIS that was heard, until the sender has taken note of it.
+    pub new_dis: Option<Dis>,
 }
 
 impl<'a> Session<'a> {
@@ -91,6 +93,7 @@ impl<'a> Session<'a> {
             turn: Turn::Theirs,
             said: Vec::new(),
             connected: false,
+            new_dis: None,
         }
     }
 
@@ -177,6 +180,9 @@ impl<'a> Session<'a> {
                 Some(Signal::Ident(Fcf::Sep | Fcf::Pwd, _)) | None => {}
                 Some(Signal::Ident(_, text)) => self.report.remote_ident = text,
                 Some(signal) => {
+                    if let Signal::Dis(fif) = signal {
+                        self.new_dis = Some(Dis(fif));
+                    }
                     self.turn = Turn::Theirs;
                     return Ok(Heard::Signal(signal));
                 }

@@ -3,6 +3,8 @@
 //! A burst does not say which block it is of, so its frames join none until its PPS has come. From
 //! there the counters decide: a changed page counter ends a page, whatever the commands were.
 
+use std::time::Duration;
+
 use super::decoding::{decode, has_end};
 use super::response::Response;
 use super::{BLIP, Carried, Due, Receiver, limits};
@@ -11,7 +13,6 @@ use crate::t30::block::{self, Block};
 use crate::t30::capabilities::Dcs;
 use crate::t30::session::Arrival;
 use crate::t30::signal::{FRAMES_IN_BLOCK, PostPage, Pps};
-use crate::t30::timers::T2;
 use crate::t30::{Burst, CallError, Signal, Training};
 
 #[derive(Default)]
@@ -44,6 +45,12 @@ struct Ended {
     block: Block,
 }
 
+impl State {
+    pub fn has_burst(&self) -> bool {
+        !self.burst.is_empty()
+    }
+}
+
 impl PageSoFar {
     fn is_begun(&self) -> bool {
         self.has_gaps || !self.data.is_empty()
@@ -66,11 +73,12 @@ impl Receiver<'_> {
         &mut self,
         dcs: &Dcs,
         training: Training,
+        within: Duration,
     ) -> Result<Arrival<Carried>, CallError> {
         let carrier = dcs.speed.with(training);
         let limit = limits::carrier_bytes(dcs, self.session.now());
         self.session
-            .await_data(T2, |line, left| line.await_burst(carrier, left, limit))?
+            .await_data(within, |line, left| line.await_burst(carrier, left, limit))?
             .and_then(|burst| Ok(self.take_burst(&burst)))
     }
 
@@ -92,7 +100,7 @@ impl Receiver<'_> {
     /// `None` for a command that makes no sense here.
     pub(super) fn obey_ecm(&mut self, command: Signal, dcs: Dcs) -> Result<Option<Due>, CallError> {
         // What the last block was is news only to a sender that has sent nothing since.
-        let has_sent_more = !self.ecm.burst.is_empty() || self.ecm.open.is_some();
+        let has_sent_more = self.ecm.has_burst() || self.ecm.open.is_some();
         let last = self.ecm.last.as_ref().filter(|_| !has_sent_more);
         let is_repeat = last.is_some_and(|last| match command {
             Signal::Pps(pps) => last.pps == Some(pps),
@@ -148,7 +156,10 @@ impl Receiver<'_> {
         if has_news {
             self.idle_commands = 0;
         }
-        block.expect(pps.frames);
+        // Some senders write the count itself, not one less, and so announce a full block as 1.
+        let is_full =
+            !was_asked_for && post_page.is_none() && pps.frames == 1 && block.extent() > 1;
+        block.expect(if is_full { FRAMES_IN_BLOCK } else { pps.frames });
         // A sender that has counted a frame too many cannot send it, however often it is asked.
         let is_miscounted =
             |block: &Block| was_asked_for && !has_news && self.ends_page(block, dcs);
@@ -205,6 +216,10 @@ impl Receiver<'_> {
         !block.is_empty() && !block.has_gap() && decoded().is_some_and(|page| has_end(&page))
     }
 
+    fn has_end_mark(&self, dcs: &Dcs) -> bool {
+        decode(&self.ecm.page.data, dcs).ok().flatten().is_some_and(|page| has_end(&page))
+    }
+
     fn give_up_block(&mut self, post_page: Option<PostPage>, dcs: &Dcs) -> Result<Due, CallError> {
         let mut block = self.take_unfinished_block(dcs)?;
         self.add_block(&mut block, false, post_page, dcs)?;
@@ -253,6 +268,10 @@ impl Receiver<'_> {
         post_page: Option<PostPage>,
         dcs: &Dcs,
     ) -> Result<(), CallError> {
+        // Rows after an end mark would never be read. Mere padding may follow one.
+        if self.has_end_mark(dcs) && decode(&block.data(), dcs)?.is_some() {
+            self.end_page_unasked(dcs)?;
+        }
         self.ecm.page.add(block, is_whole, dcs.coding);
         limits::check_page_bytes(self.ecm.page.data.len())?;
         if post_page.is_some() { self.end_page(dcs) } else { Ok(()) }
@@ -307,8 +326,7 @@ impl Receiver<'_> {
         let mut block = self.take_unfinished_block(&dcs)?;
         block.cut_at_gap();
         // A page whose last block was confirmed will not come again, whatever its PPS said.
-        let decoded = decode(&self.ecm.page.data, &dcs).ok().flatten();
-        if decoded.is_some_and(|page| has_end(&page)) {
+        if self.has_end_mark(&dcs) {
             self.end_page_unasked(&dcs)?;
         }
         self.ecm.page.add(&mut block, true, dcs.coding);

@@ -31,6 +31,8 @@ use response::LastResponse;
 const BLIP: Duration = Duration::from_millis(500);
 /// How many of those are passed over, and the page awaited again.
 const BLIPS: usize = 3;
+/// Long enough for a page to begin, and short enough to catch the flags of a command afterwards.
+const STRAY_PAGE_BEGINS: Duration = Duration::from_millis(700);
 /// How long a sender may go on with a carrier that we have lost: a full block at 9600 bit/s.
 const REST_OF_CARRIER: Duration = Duration::from_secs(60);
 /// How long, and how often, we wait for a sound on the line to stop when no frame can be heard.
@@ -201,11 +203,7 @@ impl<'a> Receiver<'a> {
         // A page that our modem does not catch is waited out by its sound, if that can be heard.
         let mut patience = if self.session.line.can_hear_silence() { T2 } else { REST_OF_CARRIER };
         for _ in 0..=BLIPS {
-            let arrival = match dcs.ecm {
-                Some(_) => self.receive_burst(&dcs, training)?,
-                None => self.receive_non_ecm_page(&dcs, T2)?,
-            };
-            let carried = match arrival {
+            let carried = match self.receive_carrier(&dcs, training, T2)? {
                 Arrival::Data(carried) => carried,
                 Arrival::Signal(signal) => return Ok(signal),
                 Arrival::Nothing => break,
@@ -218,6 +216,38 @@ impl<'a> Receiver<'a> {
             }
         }
         self.await_command(patience)
+    }
+
+    /// Listens for a page after a confirmation that makes none due, lest the command after it be
+    /// taken for a repeat. Returns the command that came, with a page before it or without.
+    fn catch_stray_page(&mut self) -> Result<Option<Signal>, CallError> {
+        let has_confirmed =
+            self.last_response.as_ref().is_some_and(|last| last.response.confirms());
+        let Some(dcs) = self.dcs.filter(|_| has_confirmed) else { return Ok(None) };
+        match self.receive_carrier(&dcs, Training::Short, STRAY_PAGE_BEGINS)? {
+            Arrival::Signal(signal) => Ok(Some(signal)),
+            Arrival::Data(Carried::Blip) | Arrival::Nothing => Ok(None),
+            Arrival::Data(_) => {
+                self.note_carrier();
+                // Mere noise must not make a fax incomplete.
+                if self.non_ecm.has_page() || self.ecm.has_burst() {
+                    self.begin_page();
+                }
+                self.await_command(REST_OF_CARRIER).map(Some)
+            }
+        }
+    }
+
+    fn receive_carrier(
+        &mut self,
+        dcs: &Dcs,
+        training: Training,
+        within: Duration,
+    ) -> Result<Arrival<Carried>, CallError> {
+        match dcs.ecm {
+            Some(_) => self.receive_burst(dcs, training, within),
+            None => self.receive_non_ecm_page(dcs, within),
+        }
     }
 
     fn begin_page(&mut self) {

@@ -4,19 +4,17 @@ use std::time::Duration;
 
 use super::decoding::{decode, decode_at, has_bad_rows_within, is_legible};
 use super::response::Response;
-use super::{BLIP, Carried, Due, REST_OF_CARRIER, Receiver, limits};
+use super::{BLIP, Carried, Due, Receiver, limits};
 use crate::codec::{Decoded, Ending};
+use crate::t30::CallError;
 use crate::t30::capabilities::Dcs;
 use crate::t30::session::Arrival;
 use crate::t30::signal::PostPage;
 use crate::t30::timers::LAST_REPEAT;
-use crate::t30::{CallError, Signal};
 
 /// A page with no RTC can be whole only if its command has ended this soon after it. Any later, and
 /// the sender went on with rows that we never heard.
 const PROMPT_COMMAND: Duration = Duration::from_millis(2500);
-/// Long enough for a page to begin, and short enough to catch the flags of a command afterwards.
-const STRAY_PAGE_BEGINS: Duration = Duration::from_millis(700);
 /// The share of bad rows, in percent, up to which a page is good.
 const GOOD_PERCENT: u32 = 2;
 /// The longest stretch of bad rows that cannot hide a line of small print, as a part of an inch.
@@ -63,25 +61,6 @@ impl Receiver<'_> {
         self.session
             .await_data(within, |line, left| line.await_page(dcs.speed, left, limit))?
             .and_then(|data| self.take_page(&data, dcs))
-    }
-
-    /// Listens for a page after a confirmation that makes none due, lest the command after it be
-    /// taken for a repeat. Returns the command that came, with a page before it or without.
-    pub(super) fn catch_stray_page(&mut self) -> Result<Option<Signal>, CallError> {
-        let has_confirmed =
-            self.last_response.as_ref().is_some_and(|last| last.response.confirms());
-        let Some(dcs) = self.dcs.filter(|dcs| dcs.ecm.is_none() && has_confirmed) else {
-            return Ok(None);
-        };
-        match self.receive_non_ecm_page(&dcs, STRAY_PAGE_BEGINS)? {
-            Arrival::Signal(signal) => Ok(Some(signal)),
-            Arrival::Data(Carried::Blip) | Arrival::Nothing => Ok(None),
-            Arrival::Data(_) => {
-                self.note_carrier();
-                self.begin_page();
-                self.await_command(REST_OF_CARRIER).map(Some)
-            }
-        }
     }
 
     fn take_page(&mut self, data: &[u8], dcs: &Dcs) -> Result<Carried, CallError> {

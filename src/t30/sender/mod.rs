@@ -162,14 +162,19 @@ impl<'s, 'a> Sender<'s, 'a> {
         loop {
             // Silence, CRP or another DIS says nothing about the speed, so it gets a second try.
             for _ in 0..2 {
-                let response = self.try_training(format)?;
+                self.heed_new_dis(format);
+                let response = self.try_training(format);
+                // Some receivers hang up on a V.17 that they cannot manage, and would again.
+                let is_over = matches!(response, Err(CallError::Disconnected | CallError::HungUp));
+                self.session.report.v17_failed |= is_over && self.speed.family == Family::V17;
+                let response = response?;
                 silences = if response.is_some() { 0 } else { silences + 1 };
                 match response {
                     Some(Signal::Cfr) => {
                         self.session.note_agreed(&self.dcs(format));
                         return Ok(());
                     }
-                    Some(Signal::Ftt) => break,
+                    Some(Signal::Ftt | Signal::Rtn) => break,
                     None if silences == TRIES => return Err(CallError::NoResponse("DCS")),
                     _ => {}
                 }
@@ -177,6 +182,16 @@ impl<'s, 'a> Sender<'s, 'a> {
             if !self.slow_down() && silences < 2 {
                 return Err(CallError::TrainingFailed);
             }
+        }
+    }
+
+    /// A receiver that is in trouble may take back ECM or a speed. The page is drawn by now, so
+    /// it cannot take back its format.
+    fn heed_new_dis(&mut self, format: PageFormat) {
+        let Some(dis) = self.session.new_dis.take() else { return };
+        if dis.0.has(Bit::Receives) && dis.nearest(format) == format {
+            self.dis = dis;
+            self.speed = self.fastest_below(self.speed.bit_rate + 1).unwrap_or(self.speed);
         }
     }
 
@@ -196,7 +211,7 @@ impl<'s, 'a> Sender<'s, 'a> {
         self.session.say(&signals)?;
         self.session.take_turn()?.send_tcf(self.speed)?;
         self.session.await_signal(T4, |signal| {
-            matches!(signal, Signal::Cfr | Signal::Ftt | Signal::Crp | Signal::Dis(_))
+            matches!(signal, Signal::Cfr | Signal::Ftt | Signal::Rtn | Signal::Crp | Signal::Dis(_))
         })
     }
 

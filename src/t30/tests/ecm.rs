@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::far_end::{ECM_DIS, FarEnd, coded, receive_from, send_to};
-use super::wire::Fault::*;
+use super::fault::Fault::*;
 use super::*;
 use crate::t30::session::Heard;
 use crate::t30::signal::{PostPage, Pps};

@@ -88,11 +88,22 @@ impl FarEnd<'_> {
     #[track_caller]
     pub fn offer(&mut self, dis: &[u8]) -> Fif {
         self.say(Signal::Dis(dis.into()));
+        self.accept_training()
+    }
+
+    #[track_caller]
+    pub fn accept_training(&mut self) -> Fif {
+        let dcs = self.hear_training();
+        self.say(Signal::Cfr);
+        dcs
+    }
+
+    #[track_caller]
+    pub fn hear_training(&mut self) -> Fif {
         let Signal::Dcs(dcs) = self.hear("DCS") else { unreachable!() };
         let speed = Dcs::parse(&dcs, true).unwrap().unwrap().speed;
         self.speed = speed;
         self.expect_data(|line, left| line.await_tcf(speed, left));
-        self.say(Signal::Cfr);
         dcs
     }
 }

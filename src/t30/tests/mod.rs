@@ -3,6 +3,8 @@
 mod ecm;
 mod envelopes;
 mod far_end;
+mod fault;
+mod habits;
 mod negotiation;
 mod non_ecm;
 mod seeded;
@@ -13,7 +15,7 @@ use std::io;
 use super::{CallEvent, CallOptions, Outcome, PageFormat, PageSource, PageStore, ReceivedPage};
 use crate::codec::Coding;
 use crate::{Colour, Page, Resolution};
-use wire::{Fault, Faults};
+use fault::{Fault, Faults};
 
 /// A fine A4 page on which every row is different.
 fn page(rows: u32, seed: u64) -> Page {

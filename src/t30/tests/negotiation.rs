@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::far_end::{ECM_DIS, NON_ECM_DCS, coded, poll_from, receive_from, send_to};
-use super::wire::Fault::*;
+use super::fault::Fault::*;
 use super::*;
 use crate::t30::block::Block;
 use crate::t30::capabilities::{Bit, Dcs, Dis};

@@ -1,7 +1,7 @@
 //! Phases C and D without error correction.
 
 use super::far_end::{NON_ECM_DCS, coded, receive_from, send_to};
-use super::wire::Fault::*;
+use super::fault::Fault::*;
 use super::*;
 use crate::t30::signal::PostPage;
 use crate::t30::{CallError, Signal};

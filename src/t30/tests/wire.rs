@@ -6,6 +6,9 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::envelopes;
+use super::fault::{Fault, Faults, any_frame};
+use crate::t30::fcf::Role;
+use crate::t30::timers::GAP;
 use crate::t30::{
     Burst, CallError, Carrier, DataHeard, Family, FrameHeard, Line, Speed, Tcf, Training,
     frame_name,
@@ -15,30 +18,6 @@ const DELAY: Duration = Duration::from_millis(20);
 const FLAGS: Duration = Duration::from_millis(850);
 /// The five flags by which a modem knows the 300 bit/s carrier.
 const RECOGNITION: Duration = Duration::from_millis(135);
-
-/// What becomes of one transmission.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fault {
-    /// It is heard as a sound, but no modem locks on to it.
-    Lost,
-    /// Frames fail their checksums; data has a wrong byte in about this many.
-    Corrupt(usize),
-    /// The carrier falls after this many percent of the data, though the sender goes on.
-    Cut(usize),
-    /// The one who sent it hears it too.
-    Echoed,
-    /// It begins this many milliseconds late.
-    Late(u64),
-    /// A burst of carrier comes before it.
-    Click,
-    /// The line falls silent from here on.
-    Dead,
-    /// The call is cleared this many milliseconds into it.
-    HangUp(u64),
-}
-
-/// Decides the fate of a transmission from its name and how many of that name went before.
-pub type Faults<'a> = Box<dyn FnMut(&str, usize) -> Option<Fault> + Send + 'a>;
 
 #[derive(Clone)]
 enum Content {
@@ -194,10 +173,27 @@ impl End<'_, '_> {
         let fault = (world.faults)(name, earlier);
         world.transcript.push(name);
         drop(world);
-        if let Some(Fault::Late(ms)) = fault {
-            self.sleep_until(self.now() + Duration::from_millis(ms))?;
-        }
+        let say_any = |seed| {
+            let frame = [any_frame(seed, [Role::Caller, Role::Answerer][self.side])];
+            self.wire.world().transcript.extend(["!", frame_name(&frame[0])]);
+            self.put(None, |start, _, _| frames_sound(&frame, start, None))
+        };
+        let wait = match fault {
+            Some(Fault::Late(ms)) => Duration::from_millis(ms),
+            Some(Fault::Replaced(seed)) => return say_any(seed),
+            Some(Fault::Preceded(seed)) => say_any(seed).map(|()| GAP)?,
+            Some(Fault::Repeated) => self.put(None, &make).map(|()| GAP)?,
+            _ => Duration::ZERO,
+        };
+        self.sleep_until(self.now() + wait)?;
+        self.put(fault, make)
+    }
 
+    fn put(
+        &self,
+        fault: Option<Fault>,
+        make: impl Fn(Duration, Option<Fault>, &mut fastrand::Rng) -> Vec<Sound>,
+    ) -> Result<(), CallError> {
         let mut world = self.wire.world();
         let now = world.now;
         let mut sounds = make(now + DELAY, fault, &mut world.random);
@@ -265,7 +261,13 @@ impl End<'_, '_> {
                         Sound { content: Content::Noise, ..whole },
                     ]
                 }
-                Some(Fault::Click) if name != "TCF" => {
+                Some(Fault::Click) if name == "TCF" => {
+                    let mut data = data.to_vec();
+                    let middle = data.len() / 2;
+                    data[middle] = 0x5A;
+                    vec![sound(start, &data)]
+                }
+                Some(Fault::Click) => {
                     let click = sound(start, &[0xFF, 0x5A, 0x13]);
                     let page = sound(click.end + DELAY, data);
                     vec![click, page]
@@ -294,6 +296,18 @@ impl End<'_, '_> {
     }
 }
 
+fn frames_sound(frames: &[Vec<u8>], start: Duration, fault: Option<Fault>) -> Vec<Sound> {
+    let mut end = start + FLAGS;
+    let good = !matches!(fault, Some(Fault::Corrupt(_) | Fault::Cut(_)));
+    let timed = frames.iter().map(|frame| {
+        let begin = end;
+        end += time_for(frame.len() + 4, 300);
+        (begin, end, good.then(|| frame.clone()))
+    });
+    let content = Content::Frames(timed.collect());
+    vec![Sound { start, end, content }]
+}
+
 fn time_for(bytes: usize, bit_rate: u32) -> Duration {
     Duration::from_micros(bytes as u64 * 8_000_000 / u64::from(bit_rate))
 }
@@ -317,17 +331,7 @@ impl Line for End<'_, '_> {
 
     fn send_frames(&mut self, frames: &[Vec<u8>]) -> Result<(), CallError> {
         let name = frame_name(frames.last().unwrap());
-        self.transmit(name, |start, fault, _| {
-            let mut end = start + FLAGS;
-            let good = !matches!(fault, Some(Fault::Corrupt(_) | Fault::Cut(_)));
-            let timed = frames.iter().map(|frame| {
-                let begin = end;
-                end += time_for(frame.len() + 4, 300);
-                (begin, end, good.then(|| frame.clone()))
-            });
-            let content = Content::Frames(timed.collect());
-            vec![Sound { start, end, content }]
-        })
+        self.transmit(name, |start, fault, _| frames_sound(frames, start, fault))
     }
 
     fn await_frame(&mut self, within: Duration) -> Result<FrameHeard, CallError> {

@@ -5,3 +5,4 @@ mod loopback;
 mod office;
 mod receiving;
 mod sending;
+mod sharing;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use crate::Stop;
-use crate::modem::{Port, Traffic};
+use crate::modem::{FlowControl, Port, Traffic};
 
 pub const OK: &[u8] = b"\r\nOK\r\n";
 
@@ -35,6 +35,7 @@ pub struct Bench {
     pub data: Vec<u8>,
     pub stop_at: Option<(Duration, Stop)>,
     pub unplugged: bool,
+    pub lacks_cts: bool,
     line: String,
     sending_since: Option<Duration>,
     shielded: bool,
@@ -75,6 +76,7 @@ impl Bench {
         self.echoes = event.starts_with("ATZ") || (self.echoes && event != "ATE0");
         match event {
             "AT+FCLASS=?" => b"\r\n0,1\r\n\r\nOK\r\n",
+            "AT+FCLASS?" => b"\r\n1\r\nOK\r\n",
             "ATI3" => b"\r\nMock 56K\r\n\r\nOK\r\n",
             "AT+FTM=?" | "AT+FRM=?" => b"\r\n(3,24,48,72,96,145,146)\r\n\r\nOK\r\n",
             "data" if self.broke_off => b"\r\nERROR\r\n",
@@ -178,6 +180,12 @@ impl Port for Mock {
     fn set_traffic(&mut self, traffic: Traffic) -> io::Result<()> {
         self.bench().log.push(format!("{traffic:?}"));
         Ok(())
+    }
+
+    fn set_flow_control(&mut self, kind: FlowControl) -> io::Result<bool> {
+        let mut bench = self.bench();
+        bench.log.push(format!("{kind:?}"));
+        Ok(kind != FlowControl::Hardware || !bench.lacks_cts)
     }
 
     fn discard_output(&mut self) -> io::Result<()> {

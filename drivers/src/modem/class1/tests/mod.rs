@@ -1,5 +1,6 @@
 //! The driver against modems that misbehave.
 
+mod habits;
 mod mock;
 
 use super::*;
