@@ -8,7 +8,7 @@ pub use crate::t30::fuzzing::call;
 /// A file may list thousands of pages, and the rest teach nothing new.
 const PAGES_READ: usize = 4;
 
-/// Reads a TIFF, PBM or SFF file.
+/// Reads a TIFF, PBM, SFF, PCX or DCX file.
 pub fn signed_file(bytes: &[u8]) {
     let source = Source::from(bytes.to_vec());
     if let Ok(Some(container)) = format::open_signed(&source, &mut Remarks::default()) {
@@ -20,6 +20,13 @@ pub fn signed_file(bytes: &[u8]) {
 pub fn raw_file(bytes: &[u8], hints: &Hints) {
     if let Ok(reader) = format::raw::Reader::open(bytes.to_vec(), hints, &mut Remarks::default()) {
         read_pages(&reader);
+    }
+}
+
+/// Mends a JPEG stream, which adds no more than an end mark.
+pub fn jpeg(bytes: &[u8]) {
+    if let Ok(mended) = crate::jpeg::mend(bytes) {
+        assert!(mended.len() <= bytes.len() + 2);
     }
 }
 

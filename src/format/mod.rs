@@ -5,6 +5,7 @@
 
 mod error;
 pub(crate) mod pbm;
+mod pcx;
 pub(crate) mod pdf;
 pub(crate) mod png;
 pub(crate) mod printer;
@@ -34,7 +35,7 @@ pub(crate) fn open_signed(
     source: &Source,
     remarks: &mut Remarks,
 ) -> Result<Option<Box<dyn Container>>, FormatError> {
-    let head = source.read(0..32)?;
+    let head = source.read(0..pcx::HEADER_LEN)?;
     Ok(Some(if tiff::is_tiff(&head) {
         Box::new(tiff::Reader::open(source, remarks)?)
     } else if pbm::is_pbm(&head) {
@@ -43,6 +44,8 @@ pub(crate) fn open_signed(
         Box::new(pbm::Reader::open(&text, remarks)?)
     } else if sff::is_sff(&head) {
         Box::new(sff::Reader::open(source, remarks)?)
+    } else if pcx::is_pcx_or_dcx(&head) {
+        Box::new(pcx::Reader::open(source, remarks)?)
     } else {
         return Ok(None);
     }))

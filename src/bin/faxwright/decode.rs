@@ -23,7 +23,7 @@ enum CompressionName {
 
 /// Turn faxes into pages to view or print: PDF, PNG, PBM or TIFF
 ///
-/// Reads TIFF, SFF, JBIG and raw G3 or G4 streams, whose coding, bit order and width it detects.
+/// Reads TIFF, SFF, DCX, QFX, JBIG and raw G3 or G4 streams, whose coding, bit order and width it detects.
 /// Damage costs only the rows that it touched, and is reported. PDF and PNG have true proportions;
 /// PBM and TIFF keep the stored pixels.
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 //! Streams with no container: one page or several, in a coding that has to be worked out.
 
 mod evidence;
+mod headers;
 mod marks;
 mod search;
 mod wrapping;
@@ -12,9 +13,10 @@ use super::{Container, FormatError, Remarks, Source, Storage, StoredPage};
 use crate::codec::{self, Damage, Decoded, Ending, Hints, Reserve};
 use crate::page::Raster;
 use crate::{Page, Resolution, limits};
+use headers::Contents;
+pub(crate) use headers::has_header;
 use search::{Place, Search};
 use wrapping::Segment;
-pub(crate) use wrapping::is_digifax;
 
 pub(crate) struct Reader {
     kind: &'static str,
@@ -26,15 +28,17 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub fn open(data: Vec<u8>, hints: &Hints, remarks: &mut Remarks) -> Result<Self, FormatError> {
-        let (kind, search, data) = if is_digifax(&data) {
-            let segments = wrapping::digifax_segments(&data);
+        let (kind, search, data) = if let Some(Contents { kind, page_count, segments }) =
+            Contents::of(&data)
+        {
             let search = Search::run(&data, &segments, hints)?;
-            // Each header announces a page, so what follows it is never mere junk.
-            if search.barren > 0 {
-                let (lost, all) = (search.barren, search.barren + search.pages.len());
+            // A header announces its pages, so what stands in their place is never mere junk.
+            let lost = search.barren.max(page_count.saturating_sub(search.pages.len()));
+            if lost > 0 {
+                let all = lost + search.pages.len();
                 remarks.losses.push(format!("{lost} of its {all} pages cannot be read"));
             }
-            ("Digifax", search, data)
+            (kind, search, data)
         } else {
             let capture = wrapping::unshield(&data).and_then(|(plain, segments)| {
                 Some((Search::run(&plain, &segments, hints).ok()?, plain))

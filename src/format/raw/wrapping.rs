@@ -1,13 +1,8 @@
-//! What modems and fax programs put around a raw stream.
+//! What modems put around a raw stream.
 
 use std::ops::Range;
 
 use crate::Resolution;
-
-const DIGIFAX_SIGNATURE: &[u8] = b"\0PC Research, Inc\0";
-const DIGIFAX_HEADER_LEN: usize = 64;
-/// The header's byte that is not zero at fine resolution.
-const DIGIFAX_FINE: usize = 29;
 
 const DLE: u8 = 0x10;
 const ETX: u8 = 0x03;
@@ -23,25 +18,6 @@ impl Segment {
     pub fn plain(bytes: Range<usize>) -> Self {
         Self { bytes, resolution: None }
     }
-}
-
-pub(crate) fn is_digifax(data: &[u8]) -> bool {
-    data.starts_with(DIGIFAX_SIGNATURE)
-}
-
-/// mgetty and Ghostscript put a header before every page.
-pub(super) fn digifax_segments(data: &[u8]) -> Vec<Segment> {
-    let mut segments = Vec::new();
-    let mut header = 0;
-    while let Some(rest) = data.get(header + DIGIFAX_HEADER_LEN..) {
-        let start = header + DIGIFAX_HEADER_LEN;
-        let end = start + find(rest, DIGIFAX_SIGNATURE).unwrap_or(rest.len());
-        let is_fine = data[header + DIGIFAX_FINE] != 0;
-        let resolution = Some(if is_fine { Resolution::FINE } else { Resolution::STANDARD });
-        segments.push(Segment { bytes: start..end, resolution });
-        header = end;
-    }
-    segments
 }
 
 /// The data as it was before a modem shielded it (T.31 and T.32), cut at each DLE ETX.
@@ -87,10 +63,7 @@ fn after_connect(data: &[u8]) -> &[u8] {
     let is_talk = |byte: &&u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     let talk = &data[..data.iter().take_while(is_talk).count()];
     let connect = talk.windows(7).rposition(|word| word == b"CONNECT");
-    let line_end = connect.and_then(|connect| Some(connect + find(&talk[connect..], b"\n")? + 1));
+    let line_end =
+        connect.and_then(|connect| Some(connect + memchr::memchr(b'\n', &talk[connect..])? + 1));
     &data[line_end.unwrap_or(0)..]
-}
-
-fn find(data: &[u8], wanted: &[u8]) -> Option<usize> {
-    data.windows(wanted.len()).position(|window| window == wanted)
 }

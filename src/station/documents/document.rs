@@ -182,7 +182,7 @@ fn open_content(
         return Ok(Content::Fax(container));
     }
     let bytes = source.read_whole(0).map_err(|cause| unreadable(cause.into()))?;
-    let kind = compose::recognise(&bytes).filter(|_| !raw::is_digifax(&bytes));
+    let kind = compose::recognise(&bytes).filter(|_| !raw::has_header(&bytes));
     // Text has no signature, and a short stream can pass for it; the user's word settles that.
     let is_told = options.coding.is_some() && options.width.is_some();
     match kind.filter(|&kind| !(kind == Kind::Text && is_told)) {

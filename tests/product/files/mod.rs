@@ -1,6 +1,7 @@
 //! Files in and out, through `encode`, `decode` and `info`.
 
 mod batch;
+mod fax_programs;
 mod hostile;
 mod outputs;
 mod settings;

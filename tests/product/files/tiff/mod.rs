@@ -1,6 +1,7 @@
 //! Each kind of oddity that TIFF files come with.
 
 pub mod build;
+mod jpeg;
 
 use faxwright::codec::{self, Alignment, Coding, EncodeOptions, EndMark, Eols};
 use faxwright::{Colour, Orientation, Page, Resolution};
