@@ -53,6 +53,7 @@ pub(crate) fn to_bilevel(
 enum Method {
     Fixed(u8),
     Adaptive,
+    AdaptiveWithPhotographs,
     Dither,
 }
 
@@ -62,6 +63,9 @@ impl Method {
             (Some(level), _) => Self::Fixed(level),
             _ if is_black_and_white(grey) => Self::Fixed(u8::MAX),
             (None, Mode::Auto) if threshold::looks_like_photograph(grey) => Self::Dither,
+            (None, Mode::Auto) if threshold::bears_photographs(grey) => {
+                Self::AdaptiveWithPhotographs
+            }
             (None, Mode::Auto | Mode::Text) => Self::Adaptive,
             (None, Mode::Photo) => Self::Dither,
         }
@@ -71,6 +75,7 @@ impl Method {
         let packed = match self {
             Self::Fixed(level) => threshold::fixed(grey, level),
             Self::Adaptive => threshold::adaptive(grey),
+            Self::AdaptiveWithPhotographs => threshold::adaptive_with_photographs(grey),
             Self::Dither => dither::diffuse(grey),
         };
         let loses_shades = self == Self::Adaptive && threshold::loses_shades(grey, &packed);
@@ -148,13 +153,16 @@ fn fit_grey(grey: GreyPage, options: &ComposeOptions) -> Result<Composed, Compos
     limits::check_size(grey.width, grey.height)?;
     let sheet = Sheet::of_pixels(grey.width, grey.height, grey.resolution.map_or(SQUARE, credible));
     let placement = sheet.fit(options.resolution_or_fine()).check_length()?;
-    let mut grey = resize(grey, drawing_size(placement, options))?;
-    let (method, size) = (Method::of(&grey, options), before_turning(placement, placement.height));
+    let mut drawn = resize(&grey, drawing_size(placement, options))?;
+    let (method, size) = (Method::of(&drawn, options), before_turning(placement, placement.height));
     // Dots would not survive halving.
-    if method == Method::Dither && size != (grey.width, grey.height) {
-        grey = resize(grey, size)?;
+    if matches!(method, Method::Dither | Method::AdaptiveWithPhotographs)
+        && size != (drawn.width, drawn.height)
+    {
+        drawn = resize(&grey, size)?;
     }
-    let Composed { page, warnings } = method.apply(&grey)?;
+    drop(grey);
+    let Composed { page, warnings } = method.apply(&drawn)?;
     Ok(Composed { page: turn_and_place(page, placement)?, warnings })
 }
 
@@ -163,7 +171,7 @@ fn credible(resolution: Resolution) -> Resolution {
     if resolution.x().min(resolution.y()) < 36 { SQUARE } else { resolution }
 }
 
-fn resize(grey: GreyPage, (width, height): (u32, u32)) -> Result<GreyPage, ComposeError> {
+fn resize(grey: &GreyPage, (width, height): (u32, u32)) -> Result<GreyPage, ComposeError> {
     let failed = |error: &dyn std::error::Error| ComposeError::BadPicture(error.to_string());
     let source = TypedImageRef::<U8>::from_buffer(grey.width, grey.height, &grey.pixels)
         .map_err(|error| failed(&error))?;

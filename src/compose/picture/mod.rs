@@ -13,6 +13,7 @@ use image::{ColorType, GrayImage, ImageDecoder, ImageFormat, ImageReader, Limits
 
 use super::ComposeError;
 use super::error::guarded;
+use super::threshold::reveal_coloured_print;
 use crate::Resolution;
 use crate::limits::MAX_PAGES;
 use crate::page::{GreyPage, Raster, limits, luma};
@@ -27,10 +28,13 @@ pub(super) struct Pictures {
 }
 
 impl Pictures {
-    pub fn open(bytes: Vec<u8>) -> Result<Self, ComposeError> {
+    pub fn open(mut bytes: Vec<u8>) -> Result<Self, ComposeError> {
+        if let Cow::Owned(sound) = mended(&bytes)? {
+            bytes = sound;
+        }
         let (mut starts, mut start) = (vec![0], 0);
         // The header is read now, so that a file beyond the limits fails before any page is made.
-        open_decoder(&mended(&bytes)?)?;
+        open_decoder(&bytes)?;
         while let Some(length) = pnm_length(&bytes[start..]) {
             let rest = bytes.get(start.saturating_add(length)..).unwrap_or_default();
             let next = rest.trim_ascii_start();
@@ -48,7 +52,7 @@ impl Pictures {
     }
 
     pub fn decode(&self, index: usize) -> Result<Raster, ComposeError> {
-        decode_picture(&self.bytes[self.starts[index]..])
+        decode_mended(&self.bytes[self.starts[index]..])
     }
 }
 
@@ -58,8 +62,11 @@ pub(super) fn is_picture(bytes: &[u8]) -> bool {
 
 /// Decodes a picture and turns it as its EXIF data says.
 pub(crate) fn decode_picture(bytes: &[u8]) -> Result<Raster, ComposeError> {
+    decode_mended(&mended(bytes)?)
+}
+
+fn decode_mended(bytes: &[u8]) -> Result<Raster, ComposeError> {
     guarded(|| {
-        let bytes = &*mended(bytes)?;
         let (format, mut decoder) = open_decoder(bytes)?;
         let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
         let resolution = match format {
@@ -77,7 +84,7 @@ pub(crate) fn decode_picture(bytes: &[u8]) -> Result<Raster, ComposeError> {
         let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
         let mut samples = vec![0; check_room(width, height, colour.bytes_per_pixel())?];
         decoder.read_image(&mut samples).map_err(bad_picture)?;
-        let picture = GrayImage::from_raw(width, height, to_grey(samples, colour));
+        let picture = GrayImage::from_raw(width, height, to_grey(samples, colour, width));
         let picture = picture.ok_or_else(|| bad_picture("pixels are missing"))?;
         Ok(Raster::Grey(GreyPage::upright(picture, resolution, orientation)))
     })
@@ -180,23 +187,36 @@ fn per_metre(x: u32, y: u32) -> Option<Resolution> {
 }
 
 /// Works in place, since a second copy of a large picture may not fit.
-fn to_grey(mut samples: Vec<u8>, colour: ColorType) -> Vec<u8> {
-    if colour == ColorType::L8 {
-        return samples;
+fn to_grey(mut samples: Vec<u8>, colour: ColorType, width: u32) -> Vec<u8> {
+    if !matches!(colour, ColorType::L8 | ColorType::Rgb8) {
+        put_on_white(&mut samples, colour);
     }
-    let (size, channels) =
-        (usize::from(colour.bytes_per_pixel()), usize::from(colour.channel_count()));
-    let depth = size / channels;
-    let high_byte = if cfg!(target_endian = "little") { depth - 1 } else { 0 };
-    let (has_colour, has_alpha) = (colour.has_color(), colour.has_alpha());
-    let count = samples.len() / size;
-    for index in 0..count {
-        let channel = |channel: usize| samples[index * size + channel * depth + high_byte];
-        let grey = if has_colour { luma(channel(0), channel(1), channel(2)) } else { channel(0) };
-        let opacity = if has_alpha { channel(channels - 1) } else { u8::MAX };
-        samples[index] = !((u32::from(!grey) * u32::from(opacity) + 127) / 255) as u8;
+    if colour.has_color() {
+        reveal_coloured_print(samples.as_chunks_mut().0, width as usize);
+        let count = samples.len() / 3;
+        for at in 0..count {
+            samples[at] = luma(samples[3 * at], samples[3 * at + 1], samples[3 * at + 2]);
+        }
+        samples.truncate(count);
     }
-    samples.truncate(count);
     samples.shrink_to_fit();
     samples
+}
+
+/// Leaves a byte for each colour of a pixel, and none for its opacity.
+fn put_on_white(samples: &mut Vec<u8>, colour: ColorType) {
+    let (size, channels) =
+        (usize::from(colour.bytes_per_pixel()), usize::from(colour.channel_count()));
+    let (depth, colours) = (size / channels, channels - usize::from(colour.has_alpha()));
+    let high_byte = if cfg!(target_endian = "little") { depth - 1 } else { 0 };
+    let count = samples.len() / size;
+    for index in 0..count {
+        let at = |channel: usize| index * size + channel * depth + high_byte;
+        let opacity = u32::from(if colours < channels { samples[at(colours)] } else { u8::MAX });
+        for channel in 0..colours {
+            let darkness = u32::from(!samples[at(channel)]);
+            samples[index * colours + channel] = !((darkness * opacity + 127) / 255) as u8;
+        }
+    }
+    samples.truncate(count * colours);
 }

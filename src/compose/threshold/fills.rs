@@ -4,8 +4,9 @@
 //! rest is a fill, and stays black. A pale area of that kind may be a letter of a large heading or
 //! an empty field of a form, so it keeps only its outline.
 
-/// The side of the squares that are judged, in pixels.
-pub(super) const CELL: usize = 4;
+use super::cells::{CELL, Cells};
+use super::light_print::LightPrint;
+
 /// From this share of the page's white, in percent, an area is paper or a mere tint.
 const BRIGHT: i32 = 65;
 /// From this share a tint is not worth an outline.
@@ -28,21 +29,33 @@ pub(super) struct Fills {
 
 impl Fills {
     pub fn find(pixels: &[u8], paper: &[u8], width: usize, white: i32) -> Self {
-        let (columns, rows) = (width.div_ceil(CELL), (pixels.len() / width).div_ceil(CELL));
-        let mut levels = Vec::with_capacity(columns * rows);
+        let cells = Cells::of(width, pixels.len() / width);
+        let mut levels = Vec::with_capacity(cells.columns * cells.rows);
         for row in paper.chunks_exact(width).step_by(CELL) {
             levels.extend(row.chunks(CELL).map(|cell| cell[0]));
         }
         let levels = &levels;
         let grid = |percent: i32| {
             let bright = (white * percent + 99) / 100;
-            Grid { pixels, paper, levels, width, white, bright, columns, rows }
+            Grid { pixels, paper, levels, width, white, bright, cells }
         };
-        Self {
-            columns,
-            dark_below: grid(BRIGHT).fills(0, |level| level * 9 / 8 + 4),
-            pale_below: grid(FAINT).fills(BRIGHT, |level| level.midpoint(white)),
+        let (mut dark_below, mut pale_below) = (vec![0; levels.len()], vec![0; levels.len()]);
+        let raise = |limits: &mut [u8], area: &[usize], limit: &dyn Fn(i32) -> i32| {
+            for &cell in area {
+                let limit = limit(levels[cell].into()) as u8;
+                for near in cells.around(cell) {
+                    limits[near] = limit.max(limits[near]);
+                }
+            }
+        };
+        for area in grid(BRIGHT).fills(0) {
+            raise(&mut dark_below, &area, &|level| level * 9 / 8 + 4);
         }
+        for area in grid(FAINT).fills(BRIGHT) {
+            raise(&mut pale_below, &area, &|level| level.midpoint(white));
+        }
+        LightPrint { pixels, width, cells }.keep(levels, white, &mut dark_below);
+        Self { columns: cells.columns, dark_below, pale_below }
     }
 
     /// The first column and the two greys of each cell in a row of pixels that is near a fill.
@@ -55,7 +68,7 @@ impl Fills {
     }
 }
 
-/// A picture and its paper level, seen as cells that are numbered row after row.
+/// A picture and its paper level, seen as cells.
 struct Grid<'a> {
     pixels: &'a [u8],
     paper: &'a [u8],
@@ -65,57 +78,28 @@ struct Grid<'a> {
     white: i32,
     /// From this level on, a cell is no part of an area.
     bright: i32,
-    columns: usize,
-    rows: usize,
+    cells: Cells,
 }
 
 impl Grid<'_> {
-    /// For each cell, the highest `limit` of the fills' levels in and beside it. Areas that have
-    /// nowhere `darkest` percent of the white are passed over.
-    fn fills(&self, darkest: i32, limit: impl Fn(i32) -> i32) -> Vec<u8> {
-        let mut limits = vec![0; self.levels.len()];
+    /// The areas that are fills. Those with nowhere `darkest` percent of the white are passed over.
+    fn fills(&self, darkest: i32) -> impl Iterator<Item = Vec<usize>> {
         // Bright cells are never visited.
         let mut seen: Vec<bool> =
             self.levels.iter().map(|&level| i32::from(level) >= self.bright).collect();
-        for start in 0..seen.len() {
+        let areas = (0..seen.len()).filter_map(move |start| {
             if seen[start] || self.level(start) * 100 < self.white * darkest {
-                continue;
+                return None;
             }
-            let area = self.dark_area(start, &mut seen);
-            if !self.is_fill(&area) {
-                continue;
-            }
-            for cell in area {
-                let limit = limit(self.level(cell)) as u8;
-                for near in self.around(cell) {
-                    limits[near] = limit.max(limits[near]);
-                }
-            }
-        }
-        limits
-    }
-
-    /// The dark cells that are joined to this one by gentle steps.
-    fn dark_area(&self, start: usize, seen: &mut [bool]) -> Vec<usize> {
-        let (mut area, mut done) = (vec![start], 0);
-        seen[start] = true;
-        while let Some(&cell) = area.get(done) {
-            done += 1;
-            for next in self.around(cell) {
-                if !seen[next] && self.are_alike(cell, next) {
-                    seen[next] = true;
-                    area.push(next);
-                }
-            }
-        }
-        area
+            Some(self.cells.area(start, &mut seen, |cell, next| self.are_alike(cell, next)))
+        });
+        areas.filter(|area| self.is_fill(area))
     }
 
     fn is_fill(&self, area: &[usize]) -> bool {
         let bright_neighbours =
-            |cell| self.around(cell).into_iter().filter(|&next| self.is_bright(next));
-        let is_rim = |&cell: &usize| self.around(cell).iter().any(|&next| self.is_bright(next));
-        let rim: Vec<usize> = area.iter().copied().filter(is_rim).collect();
+            |cell| self.cells.around(cell).into_iter().filter(|&next| self.is_bright(next));
+        let rim: Vec<usize> = area.iter().copied().filter(|&cell| self.is_rim(cell)).collect();
         let fades =
             |&&cell: &&usize| bright_neighbours(cell).any(|next| self.are_alike(cell, next));
         // A few gentle steps happen by chance on the smoothed edges of white letters.
@@ -132,7 +116,7 @@ impl Grid<'_> {
         let white_print = rim.iter().filter(beside_white_print).count() * 4;
         // An outline is not print, so only the inside can outweigh that.
         area.iter()
-            .filter(|&cell| !is_rim(cell) && self.bears_print(*cell))
+            .filter(|&cell| !self.is_rim(*cell) && self.bears_print(*cell))
             .nth(white_print)
             .is_none()
     }
@@ -145,7 +129,7 @@ impl Grid<'_> {
 
     /// Whether enough pixels to cross the cell pass a test of their grey and their paper's.
     fn has_stroke(&self, cell: usize, test: impl Fn(i32, i32) -> bool) -> bool {
-        let (left, top) = (cell % self.columns * CELL, cell / self.columns * CELL);
+        let (left, top) = (cell % self.cells.columns * CELL, cell / self.cells.columns * CELL);
         let mut passed = 0;
         for y in top..top + CELL {
             let row = y * self.width + left..y * self.width + self.width.min(left + CELL);
@@ -157,13 +141,8 @@ impl Grid<'_> {
         passed >= CELL
     }
 
-    /// The cell and its neighbours. At the edge of the picture some come twice.
-    #[inline]
-    fn around(&self, cell: usize) -> [usize; 9] {
-        let near = |at: usize, count: usize| [at.saturating_sub(1), at, (at + 1).min(count - 1)];
-        let (ys, xs) =
-            (near(cell / self.columns, self.rows), near(cell % self.columns, self.columns));
-        std::array::from_fn(|index| ys[index / 3] * self.columns + xs[index % 3])
+    fn is_rim(&self, cell: usize) -> bool {
+        self.cells.around(cell).iter().any(|&next| self.is_bright(next))
     }
 
     fn level(&self, cell: usize) -> i32 {

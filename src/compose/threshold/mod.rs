@@ -1,15 +1,23 @@
 //! Tells ink from paper.
 
+mod cells;
 mod fills;
+mod hues;
+mod insets;
+mod light_print;
 mod photograph;
 mod print;
+mod qr_codes;
 mod strokes;
 mod window;
 
-use fills::{CELL, Fills};
+use cells::CELL;
+use fills::Fills;
+pub(super) use hues::reveal_coloured_print;
 pub(super) use photograph::{looks_like_photograph, loses_shades};
 use strokes::Strokes;
 
+use super::dither;
 use crate::page::GreyPage;
 
 /// Below this share of the page's white, in percent, nothing is paper however deep the shadow.
@@ -65,7 +73,31 @@ pub(super) fn adaptive(grey: &GreyPage) -> Vec<u8> {
             });
         }
     }
+    qr_codes::find(grey).iter().for_each(|code| code.draw(grey, &mut packer.packed));
     packer.packed
+}
+
+/// Whether a page of print has photographs on it.
+pub(super) fn bears_photographs(grey: &GreyPage) -> bool {
+    !insets::find(grey).is_empty()
+}
+
+/// As [`adaptive`], but any photograph on the page is dithered.
+pub(super) fn adaptive_with_photographs(grey: &GreyPage) -> Vec<u8> {
+    let (mut packed, stride) = (adaptive(grey), grey.width.div_ceil(8) as usize);
+    for (xs, ys) in insets::find(grey) {
+        let dots = dither::diffuse(&insets::part(grey, xs.clone(), ys.clone()));
+        for (y, dots) in ys.zip(dots.chunks_exact(xs.len().div_ceil(8))) {
+            for (at, x) in xs.clone().enumerate() {
+                set_pixel(&mut packed[y * stride..], x, dots[at / 8] << (at % 8) >= 0x80);
+            }
+        }
+    }
+    packed
+}
+
+fn set_pixel(row: &mut [u8], x: usize, is_black: bool) {
+    row[x / 8] = row[x / 8] & !(0x80 >> (x % 8)) | u8::from(is_black) << (7 - x % 8);
 }
 
 /// Whether a pixel is at the edge of all that is below `limit`.
@@ -204,6 +236,78 @@ mod tests {
             (true, _) => (110, true),
             _ => (255, false),
         });
+    }
+
+    fn is_lettering(x: usize, y: usize, top: usize) -> bool {
+        (60..180).contains(&x) && x % 9 < 3 && (top..top + 20).contains(&y)
+    }
+
+    #[test]
+    fn a_pale_bar_turns_black_around_its_white_print() {
+        for level in [170, 190, 215] {
+            assert_separates(|x, y| {
+                let is_ink = is_in_box(x, y) && !is_lettering(x, y, 100);
+                (if is_ink { level } else { 255 }, is_ink)
+            });
+        }
+    }
+
+    #[test]
+    fn black_and_white_print_on_one_fill_both_stand_out() {
+        let grey = |x, y| match (is_lettering(x, y, 80), is_lettering(x, y, 140)) {
+            (_, true) => 0,
+            (false, _) if is_in_box(x, y) => 140,
+            _ => 255,
+        };
+        let (size, pixels) =
+            (SIZE as u32, (0..SIZE * SIZE).map(|at| grey(at % SIZE, at / SIZE)).collect());
+        let packed = adaptive(&GreyPage { width: size, height: size, pixels, resolution: None });
+        let is_black = |x: usize, y: usize| packed[(y * SIZE + x) / 8] << (x % 8) >= 0x80;
+        assert!(
+            (60..180).all(|x| is_black(x, 90) != (x % 9 < 3) && is_black(x, 150) == (x % 9 < 3))
+        );
+    }
+
+    #[test]
+    fn empty_white_boxes_do_not_blacken_the_tint_of_a_form() {
+        assert_separates(|x, y| {
+            match (is_lettering(x, y, 80), x % 40 < 22 && (130..152).contains(&y)) {
+                (true, _) => (0, true),
+                (_, false) if is_in_box(x, y) && x < 198 => (200, false),
+                _ => (255, false),
+            }
+        });
+    }
+
+    #[test]
+    fn the_blocks_of_a_pale_qr_code_are_solid() {
+        assert_separates(|x, y| {
+            let (column, row) = ((x / 8).wrapping_sub(4), (y / 8).wrapping_sub(4));
+            let rings =
+                [(3, 3), (17, 3), (3, 17)].map(|(x, y)| column.abs_diff(x).max(row.abs_diff(y)));
+            let is_ink = match rings.into_iter().min() {
+                Some(ring @ ..=4) => ring != 2 && ring != 4,
+                _ => column.max(row) < 21 && (column / 2 + row / 3) % 2 == 0,
+            };
+            (if is_ink { 180 } else { 255 }, is_ink)
+        });
+    }
+
+    #[test]
+    fn pictures_of_any_size_and_content_are_taken() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..300 {
+            let (width, height, run) =
+                (random.u32(1..150), random.u32(1..150), random.usize(1..40));
+            let runs = std::iter::repeat_with(|| [0, 120, 200, 255][random.usize(..4)]);
+            let pixels =
+                runs.flat_map(|grey| vec![grey; run]).take((width * height) as usize).collect();
+            let grey = GreyPage { width, height, pixels, resolution: None };
+            assert_eq!(
+                adaptive_with_photographs(&grey).len(),
+                (width.div_ceil(8) * height) as usize
+            );
+        }
     }
 
     #[test]

@@ -5,7 +5,7 @@
 //! small print and is slow to send.
 
 use super::print::bears_print;
-use super::{percentile, window};
+use super::{percentile, qr_codes, window};
 use crate::page::GreyPage;
 
 /// The side of the thumbnail on which shades are judged, in points.
@@ -23,7 +23,9 @@ const NEARLY_EMPTY: usize = 4;
 
 /// Whether a picture is in continuous tone, and is no page of print. Its resolution does not matter.
 pub(in crate::compose) fn looks_like_photograph(grey: &GreyPage) -> bool {
-    ground(grey).is_some_and(|points| is_shaded(&points)) && !bears_print(grey)
+    ground(grey).is_some_and(|points| is_shaded(&points))
+        && !bears_print(grey)
+        && qr_codes::find(grey).is_empty()
 }
 
 /// Whether the packed rows that a threshold made of a picture show next to nothing of its shades.
@@ -69,17 +71,17 @@ fn is_shaded(points: &[u8]) -> bool {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+mod tests {
     use super::super::adaptive;
     use super::*;
 
-    pub fn picture(size: usize, mut grey: impl FnMut(usize, usize) -> usize) -> GreyPage {
+    fn picture(size: usize, mut grey: impl FnMut(usize, usize) -> usize) -> GreyPage {
         let pixels = (0..size * size).map(|at| grey(at % size, at / size) as u8).collect();
         GreyPage { width: size as u32, height: size as u32, pixels, resolution: None }
     }
 
     /// Smooth shapes, in greys from 0 to 200.
-    pub fn hills(x: usize, y: usize) -> usize {
+    fn hills(x: usize, y: usize) -> usize {
         let (x, y) = (x as f32, y as f32);
         (100.0 + 60.0 * (x / 37.0).sin() * (y / 23.0).cos() + 40.0 * ((x + 2.0 * y) / 90.0).sin())
             as usize

@@ -1,5 +1,7 @@
 //! Pages made from other programs' documents, read back by Tesseract and compared with poppler's.
 
+mod pictures;
+
 use std::fs;
 
 use faxwright::Colour::Black;

@@ -1,7 +1,7 @@
 use std::io::Cursor;
 
 use faxwright::{Colour, Page};
-use image::{DynamicImage, GrayImage, ImageEncoder, ImageFormat, Luma, Rgba, RgbaImage};
+use image::{DynamicImage, GrayImage, ImageEncoder, ImageFormat, Luma, RgbImage, Rgba, RgbaImage};
 
 use super::{assert_ink_box, assert_refused, black_pixels, encode, ink_box, one_page};
 use crate::support::blotted_page;
@@ -137,6 +137,68 @@ fn photo_mode_dithers_and_a_threshold_overrides_either_mode() {
     assert!(ink_box(&dithered)[2] > 230 && black_pixels(&dithered).abs_diff(128 * 64) < 100);
     assert_eq!(black_pixels(&one_page(&ramp, "--exact --mode photo --threshold 40")), 40 * 64);
     assert_eq!(black_pixels(&one_page(&ramp, "--exact --threshold 75%")), 192 * 64);
+}
+
+/// Soft shapes in greys from `darkest` to 240.
+fn soft_photograph(darkest: f32) -> GrayImage {
+    GrayImage::from_fn(400, 300, |x, y| {
+        let shape = (x as f32 / 37.0).sin() * (y as f32 / 29.0).cos();
+        Luma([(darkest + (240.0 - darkest) * (shape + 1.0) / 2.0) as u8])
+    })
+}
+
+#[test]
+fn a_photograph_is_dithered_unless_the_flags_say_otherwise() {
+    let file = grey_png(&soft_photograph(130.0), 200);
+    for size in ["", "--exact", "--resolution standard"] {
+        assert_eq!(encode(&file, size), encode(&file, &format!("{size} --mode photo")));
+    }
+    assert!(one_page(&file, "--threshold 100").is_blank());
+    assert!(encode(&file, "--mode text").1.contains("shades of grey are lost"));
+}
+
+#[test]
+fn a_photograph_too_faint_to_be_known_as_one_is_reported() {
+    assert!(
+        encode(&grey_png(&soft_photograph(215.0), 200), "").1.contains("shades of grey are lost")
+    );
+}
+
+#[test]
+fn a_photograph_on_a_page_of_print_is_dithered_and_the_paper_stays_white() {
+    let is_ink = |x, y| x % 9 < 3 && y % 40 < 20 && y > 500;
+    let mut sheet =
+        GrayImage::from_fn(800, 1000, |x, y| Luma([if is_ink(x, y) { 40 } else { 235 }]));
+    let photograph = GrayImage::from_fn(400, 300, |x, y| Luma([(60 + x / 4 + y / 9) as u8]));
+    image::imageops::replace(&mut sheet, &photograph, 101, 93);
+    let file = grey_png(&sheet, 200);
+    let (page, dots) =
+        (one_page(&file, "--exact"), one_page(&grey_png(&photograph, 200), "--exact"));
+    for (x, y) in (0..1000).flat_map(|y| (0..800).map(move |x| (x, y))) {
+        let is_black = match (101..501).contains(&x) && (93..393).contains(&y) {
+            true => dots.pixel(x - 101, y - 93) == Colour::Black,
+            false => is_ink(x, y),
+        };
+        assert_eq!(page.pixel(x, y) == Colour::Black, is_black, "{x}, {y}");
+    }
+    let [fine, standard] =
+        ["", "--resolution standard"].map(|flags| black_pixels(&one_page(&file, flags)));
+    assert!((standard * 2).abs_diff(fine) < fine / 10, "{standard} of {fine}");
+}
+
+#[test]
+fn print_that_differs_from_its_ground_only_in_hue_is_kept() {
+    let is_ink = |x, y| (40..160).contains(&x) && x % 9 < 3 && (30..50).contains(&y);
+    for (ink, ground) in [([255, 255, 0], [255; 3]), ([255, 0, 0], [0, 140, 0])] {
+        let picture =
+            RgbImage::from_fn(200, 80, |x, y| if is_ink(x, y) { ink } else { ground }.into());
+        let page = one_page(&saved(picture, ImageFormat::Png), "--exact");
+        let mut points = (0..80).flat_map(|y| (0..200).map(move |x| (x, y)));
+        assert!(
+            points.all(|(x, y)| (page.pixel(x, y) == Colour::Black) == is_ink(x, y)),
+            "{ink:?}"
+        );
+    }
 }
 
 #[test]
