@@ -3,15 +3,7 @@
 //! They stand well above real use: an A0 drawing at 600 dpi is 19,866 x 28,087 pixels.
 
 use super::PageError;
-
-/// Pixels in a row. The codec keeps a position in a row in 16 bits.
-pub const MAX_WIDTH: u32 = 65_535;
-/// Rows in a page.
-pub const MAX_HEIGHT: u32 = 1 << 20;
-/// Pixels in a page: 128 MiB when packed.
-pub const MAX_PIXELS: u64 = 1 << 30;
-/// Pages in a document, which is as many as a TIFF file can number.
-pub const MAX_PAGES: u32 = 65_535;
+pub use super::maxima::{MAX_HEIGHT, MAX_PAGES, MAX_PIXELS, MAX_WIDTH};
 
 /// Checks a size that a file claims, before anything is allocated for it.
 pub(crate) fn check_size(width: u32, height: u32) -> Result<(), PageError> {

@@ -1,13 +1,16 @@
 //! A packed bitmap with its resolution, and the limits on its size.
 
 mod bitmap;
+mod error;
 #[cfg(feature = "station")]
 mod grey;
 pub mod limits;
+mod maxima;
 mod orientation;
 mod resolution;
 
-pub use bitmap::{Colour, Page, PageError};
+pub use bitmap::{Colour, Page};
+pub use error::PageError;
 #[cfg(feature = "station")]
 pub(crate) use grey::{GreyPage, Raster, luma};
 pub use orientation::Orientation;

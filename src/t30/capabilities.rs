@@ -259,15 +259,14 @@ mod tests {
 
     const A4_FINE: PageFormat = PageFormat { width: 1728, resolution: Resolution::FINE };
 
-    fn offer(bytes: &[u8]) -> Dis {
+    fn dis(bytes: &[u8]) -> Dis {
         Dis(bytes.into())
     }
 
     #[test]
     fn picks_the_best_that_both_ends_have() {
-        let offer = offer(&[0x00, 0xEE, 0xF8, 0x44]);
-        let dcs =
-            |settings| offer.choose(&settings, A4_FINE, Speed::FALLBACK[0]).to_fif().to_bytes();
+        let dis = dis(&[0x00, 0xEE, 0xF8, 0x44]);
+        let dcs = |settings| dis.choose(&settings, A4_FINE, Speed::FALLBACK[0]).to_fif().to_bytes();
         assert_eq!(dcs(CallOptions::default()), [0x00, 0x62, 0xF8, 0x44]);
         assert_eq!(dcs(CallOptions { ecm: false, ..CallOptions::default() }), [0x00, 0xE2, 0x78]);
         assert_eq!(
@@ -286,16 +285,15 @@ mod tests {
             (0x2C, &[14_400, 12_000, 9600, 7200, 4800, 2400]),
         ] {
             let taken =
-                Speed::FALLBACK.into_iter().filter(|&speed| offer(&[0, code, 0]).takes(speed));
+                Speed::FALLBACK.into_iter().filter(|&speed| dis(&[0, code, 0]).takes(speed));
             assert_eq!(taken.map(|speed| speed.bit_rate).collect::<Vec<_>>(), rates);
         }
     }
 
     #[test]
     fn halves_the_min_scan_time_at_fine_resolution_where_the_receiver_says_so() {
-        let dcs = |format| {
-            offer(&[0, 0x4E, 0x50]).choose(&CallOptions::default(), format, Speed::SLOWEST)
-        };
+        let dcs =
+            |format| dis(&[0, 0x4E, 0x50]).choose(&CallOptions::default(), format, Speed::SLOWEST);
         assert_eq!(dcs(A4_FINE).to_fif().to_bytes()[2], 0x00);
         assert_eq!(dcs(A4_FINE).min_scan_time().as_millis(), 20);
         assert_eq!(

@@ -48,6 +48,7 @@ pub enum CallError {
     SenderSilent,
     /// The far end said goodbye before the fax was complete.
     #[error("the far end ended the call early")]
+    #[doc(alias = "DCN")]
     Disconnected,
     /// The far end lacks something that this call needs.
     #[error("the far end cannot take {0}")]
@@ -65,15 +66,18 @@ pub enum CallError {
     Polled,
     /// The training check failed at every speed.
     #[error("the modems could not train at any speed")]
+    #[doc(alias = "FTT")]
     TrainingFailed,
     /// The far end rejected the same page three times.
     #[error("the far end rejected a page three times")]
+    #[doc(alias = "RTN")]
     PageRejected,
     /// Error correction made no headway, even at the lowest speed.
     #[error("the line is too poor to carry a page, even at the lowest speed")]
     LineTooPoor,
     /// The far end said that it was busy for over a minute.
     #[error("the far end stayed busy for over a minute")]
+    #[doc(alias = "RNR")]
     ReceiverBusy,
     /// The call ran to its end, but a page was not confirmed, and no later one is known to replace it.
     #[error("a page was damaged or lost, and may not have been sent again")]

@@ -10,6 +10,7 @@ const LENGTH: usize = 20;
 /// T.30 asks for digits, `+` and spaces, but most machines show any text. Whatever else a far end
 /// sends becomes `?`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[doc(alias("CSI", "TSI", "CIG", "station ID"))]
 pub struct Ident(String);
 
 /// Why text cannot be an [`Ident`].

@@ -20,8 +20,10 @@ pub struct CallOptions {
     /// The best coding to use.
     pub best_coding: Coding,
     /// The mailbox to send to, or the document to poll.
+    #[doc(alias("SUB", "SEP"))]
     pub subaddress: Option<Ident>,
     /// The password that the far end wants, for sending or for polling.
+    #[doc(alias("PWD", "SID"))]
     pub password: Option<Ident>,
     /// Count a page as confirmed though the far end rejects it, for machines that reject them all.
     pub ignore_rtn: bool,
@@ -109,6 +111,7 @@ pub enum CallEvent {
     },
     /// The modems are trying a speed.
     #[non_exhaustive]
+    #[doc(alias = "TCF")]
     Training {
         /// Bits a second.
         speed: u32,
@@ -127,6 +130,7 @@ pub enum CallEvent {
     },
     /// The receiver has the page.
     #[non_exhaustive]
+    #[doc(alias = "MCF")]
     PageConfirmed {
         /// Which page.
         index: usize,

@@ -3,13 +3,15 @@
 mod error;
 mod escl;
 mod name;
+mod reach;
 mod sane;
 
 use std::fmt;
 use std::time::Duration;
 
 pub use error::{ScannerError, Trouble};
-pub use name::{Name, Reach, announced, list};
+pub use name::{Name, announced, list};
+pub use reach::Reach;
 #[cfg(fuzzing)]
 pub use {escl::fuzzing as escl_fuzzing, sane::fuzzing as sane_fuzzing};
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::escl::Escl;
 use super::sane::{self, Sane};
-use super::{LISTING_PATIENCE, Scanner, ScannerError, Trouble};
+use super::{LISTING_PATIENCE, Reach, Scanner, ScannerError, Trouble};
 use crate::Stop;
 use crate::transport::{self, Client, Kind, Purpose, TransportError, Url, UsbDevice, UsbName};
 
@@ -78,16 +78,6 @@ impl fmt::Display for Name {
             Self::Sane(device) => write!(f, "sane:{device}"),
         }
     }
-}
-
-/// How far to look for scanners.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reach {
-    /// Only at what is plugged into this computer.
-    Attached,
-    /// Also on the local network, and wherever SANE is set up to look.
-    Network,
 }
 
 /// The scanners that can be found, each with its make and model, and what kept SANE from looking.

@@ -9,7 +9,8 @@ use super::exchange::Exchange;
 use super::login::{Authorizer, Login};
 use super::network::{Endpoint, Security};
 use super::request::Document;
-use super::usb_link::{Purpose, UsbLink};
+use super::usb::Purpose;
+use super::usb_link::UsbLink;
 use super::wire::{self, Wire};
 use super::{Fault, Kind, Request, Response, TransportError, Url, UsbDevice, dnssd, ipp_usb};
 use crate::Stop;
@@ -22,7 +23,7 @@ enum Route {
     /// A new connection for each request, so that none can have gone stale.
     Network(Endpoint),
     Local(PathBuf),
-    Usb(UsbLink),
+    Usb(Box<UsbLink>),
 }
 
 /// An HTTP client for one device. It sends no `Expect` header, and has one request under way at a
@@ -61,7 +62,7 @@ impl Client {
     /// Claims one IPP-over-USB interface until dropped, or goes through ipp-usb if that has them.
     pub fn usb(device: &UsbDevice, purpose: Purpose) -> Result<Self, TransportError> {
         let route = match UsbLink::open(device, purpose) {
-            Ok(link) => Route::Usb(link),
+            Ok(link) => Route::Usb(link.into()),
             Err(error) if matches!(error.fault, Fault::InUse | Fault::Denied) => {
                 Route::Network(ipp_usb::find(device.name()).ok_or(error)?)
             }

@@ -34,6 +34,7 @@ pub struct Interface {
     handle: DeviceHandle<Context>,
     setting: Setting,
     name: UsbName,
+    is_plugged_in: fn(&UsbName) -> bool,
 }
 
 impl Interface {
@@ -41,6 +42,7 @@ impl Interface {
         device: &Device<Context>,
         setting: Setting,
         name: UsbName,
+        is_plugged_in: fn(&UsbName) -> bool,
     ) -> Result<Self, TransportError> {
         let failed = |error| Fault::from_usb(error).on(&name);
         let handle = device.open().map_err(failed)?;
@@ -51,7 +53,7 @@ impl Interface {
         if setting.alternate != 0 {
             handle.set_alternate_setting(setting.number, setting.alternate).map_err(failed)?;
         }
-        Ok(Self { handle, setting, name })
+        Ok(Self { handle, setting, name, is_plugged_in })
     }
 
     /// Asks for the IEEE 1284 ID.
@@ -142,7 +144,7 @@ impl Interface {
         // A transfer under way when the cable is pulled fails before the kernel knows why.
         if error == rusb::Error::Io {
             std::thread::sleep(Duration::from_millis(300));
-            if super::UsbDevice::find(&self.name).is_err() {
+            if !(self.is_plugged_in)(&self.name) {
                 return Fault::Unplugged.on(&self.name);
             }
         }

@@ -34,5 +34,4 @@ pub(crate) use request::Request;
 pub(crate) use response::Response;
 #[cfg(fuzzing)]
 pub use response::{Response, ResponseReader};
-pub(crate) use usb::UsbDevice;
-pub(crate) use usb_link::Purpose;
+pub(crate) use usb::{Purpose, UsbDevice};

@@ -6,10 +6,19 @@ use std::path::PathBuf;
 use rusb::{Context, Device, Direction, InterfaceDescriptor, TransferType, UsbContext};
 
 use super::interface::Setting;
-use super::{Fault, Interface, Purpose, TransportError, UsbName};
+use super::{Fault, Interface, TransportError, UsbName};
 use crate::quirks::{Quirk, Quirks};
 
 const HP: u16 = 0x03f0;
+
+/// Why a device is opened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// To scan or print.
+    Job,
+    /// Only to ask about it. It may be slow because it is working for someone, so it is never reset.
+    Look,
+}
 
 /// A USB device with an IPP-over-USB or a printer-class interface.
 #[derive(Clone, Debug)]
@@ -97,7 +106,7 @@ impl UsbDevice {
         kind: &'static str,
     ) -> Result<Interface, TransportError> {
         let setting = setting.ok_or_else(|| Fault::NoInterface(kind).on(&self.name))?;
-        Interface::claim(&self.device, setting, self.name.clone())
+        Interface::claim(&self.device, setting, self.name.clone(), |name| Self::find(name).is_ok())
     }
 
     fn describe(device: Device<Context>) -> Option<Self> {

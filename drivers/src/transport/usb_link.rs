@@ -5,17 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::exchange::Ending;
 use super::wire::Wire;
-use super::{Fault, Interface, Response, TransportError, UsbDevice, UsbName};
+use super::{Fault, Interface, Purpose, Response, TransportError, UsbDevice, UsbName};
 use crate::quirks::{Quirk, Quirks};
-
-/// Why a device is opened.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    /// To scan or print.
-    Job,
-    /// Only to ask about it. It may be slow because it is working for someone, so it is never reset.
-    Look,
-}
 
 #[derive(Debug)]
 pub(super) struct UsbLink {

@@ -10,7 +10,7 @@ const FASTEST_WITHOUT_V17: u32 = 9600;
 /// All that one attempt hands on to the next. It is plain data, so that it can be stored, and the
 /// next attempt made by another process.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Progress {
+pub(crate) struct SendState {
     /// The pages that need not be sent again.
     pub pages_confirmed: usize,
     /// Whether a call broke off after training, and may have been too much for the far end at once.
@@ -23,14 +23,14 @@ pub(crate) struct Progress {
 #[derive(Debug)]
 pub(crate) struct Attempt {
     /// Where the next begins.
-    pub progress: Progress,
+    pub state: SendState,
     /// This call alone.
     pub report: CallReport,
     /// `Ok` if and only if every page of the fax is now confirmed.
     pub result: Result<(), FaxError>,
 }
 
-impl Progress {
+impl SendState {
     fn after(self, call: &CallReport) -> Self {
         Self {
             pages_confirmed: self.pages_confirmed + call.pages_confirmed,
@@ -42,11 +42,11 @@ impl Progress {
 
 /// Makes one call, with the pages that are still unconfirmed. A page's index in an event counts
 /// from the start of the fax.
-pub(crate) fn attempt(call: Call<'_>, number: &DialString, fax: &Fax, from: Progress) -> Attempt {
+pub(crate) fn attempt(call: Call<'_>, number: &DialString, fax: &Fax, from: SendState) -> Attempt {
     let Call { endpoint, options, cancel, on_event } = call;
     let sent = from.pages_confirmed;
     if sent >= fax.pages() {
-        return Attempt { progress: from, report: CallReport::default(), result: Ok(()) };
+        return Attempt { state: from, report: CallReport::default(), result: Ok(()) };
     }
     let mut options = options.clone();
     options.short_bursts = from.has_broken_off;
@@ -64,15 +64,15 @@ pub(crate) fn attempt(call: Call<'_>, number: &DialString, fax: &Fax, from: Prog
     };
     let Outcome { report, result } =
         Call { endpoint, options: &options, cancel, on_event }.send(number, &mut fax.after(sent));
-    let progress = from.after(&report);
+    let state = from.after(&report);
     let result = match result {
-        Err(cause) if progress.pages_confirmed < fax.pages() => {
+        Err(cause) if state.pages_confirmed < fax.pages() => {
             Err(FaxError::Call { call: format!("call to {number}"), cause })
         }
         // A line that drops during the goodbye has lost nothing.
         _ => Ok(()),
     };
-    Attempt { progress, report, result }
+    Attempt { state, report, result }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::time::Duration;
 use faxwright_drivers::modem::class1::{Modem, Settings, Trace};
 use faxwright_drivers::modem::link::{SoftwarePort, software_pair};
 
-use super::attempt::{Progress, attempt};
+use super::attempt::{SendState, attempt};
 use super::{CallError, CallOptions, Fax, FaxError, SendEvent, Transmission};
 use crate::line::call::Call;
 use crate::line::class1::{Class1Endpoint, Pickup, trace};
@@ -59,7 +59,7 @@ pub fn loopback(
             let on_event = &mut |event| on_event(SendEvent::Call(event));
             let call =
                 Call { endpoint: &mut endpoint, options: &options.call, cancel: stop, on_event };
-            transmission.add(attempt(call, &number, fax, Progress::default()));
+            transmission.add(attempt(call, &number, fax, SendState::default()));
         });
         (sent, receiver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });

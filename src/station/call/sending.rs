@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::attempt::{Attempt, Progress, attempt};
+use super::attempt::{Attempt, SendState, attempt};
 use super::{
     CallEvent, CallOptions, CallReport, DialString, Fact, Facts, Fax, FaxError, ModemOptions, facts,
 };
@@ -112,7 +112,7 @@ pub fn send(
     if fax.pages() == 0 {
         return transmission;
     }
-    let mut progress = Progress::default();
+    let mut state = SendState::default();
     for retries_left in (0..=options.retries).rev() {
         match class1::borrow(&options.modems, stop, || on_event(SendEvent::Waiting)) {
             Ok(mut endpoint) => {
@@ -124,8 +124,8 @@ pub fn send(
                     cancel: stop,
                     on_event,
                 };
-                let made = attempt(call, number, fax, progress);
-                progress = made.progress;
+                let made = attempt(call, number, fax, state);
+                state = made.state;
                 transmission.add(made);
             }
             Err(error) => transmission.result = Err(error.into()),

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::iter;
 
+use super::error::MAX_SHEETS_PER_PAGE;
 use super::layout::Layout;
 use super::plan::{self, Plan};
 use super::{Language, PrintError, Sides};
@@ -11,9 +12,6 @@ use crate::format::pdf;
 use crate::format::printer::{Sheets, Ticket, pcl, postscript, raster};
 use crate::station::Stop;
 use crate::station::spool::Spool;
-
-/// About 28 metres. More can only come of a wrong resolution, or of a caller's ill will.
-pub(super) const MAX_SHEETS_PER_PAGE: usize = 100;
 
 /// Every side of every copy. Copies are spelt out, because many printers that take rasters have
 /// no memory to repeat a job from.

@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use faxwright_drivers::printer::PrinterError;
 
 use super::PrinterName;
-use super::document::MAX_SHEETS_PER_PAGE;
 use crate::format::describe;
 use crate::station::Paper;
 use crate::station::documents::WriteError;
+
+/// About 28 metres. More can only come of a wrong resolution, or of a caller's ill will.
+pub(super) const MAX_SHEETS_PER_PAGE: usize = 100;
 
 /// Why pages were not printed.
 #[derive(Debug, thiserror::Error)]

@@ -17,15 +17,19 @@ mod document;
 mod error;
 mod job;
 mod layout;
+mod name;
+mod options;
 mod password;
 mod plan;
 mod printers;
 
 pub use error::{PrintError, PrinterFault};
 pub use faxwright_drivers::printer::{Language, Sides};
-pub use job::{Job, PrintEvent, PrintOptions, PrintReport};
+pub use job::{Job, PrintEvent, PrintReport};
+pub use name::{PrinterName, PrinterNameError};
+pub use options::PrintOptions;
 pub use password::Password;
 pub use printers::{
-    FoundPrinter, NetworkPrinters, PrinterName, PrinterNameError, PrinterReport, network_printers,
-    only_printer, printers, probe, probe_with,
+    FoundPrinter, NetworkPrinters, PrinterReport, network_printers, only_printer, printers, probe,
+    probe_with,
 };

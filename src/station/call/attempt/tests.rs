@@ -21,7 +21,7 @@ struct Office {
     /// Where each attempt is cancelled: once so many pages of the fax are confirmed.
     plan: Vec<usize>,
     is_our_turn: bool,
-    progress: Progress,
+    state: SendState,
     attempts: Vec<Attempt>,
     /// The heights of the pages received.
     received: Vec<u32>,
@@ -69,8 +69,8 @@ impl Owner for Office {
             }
         };
         let call = Call { endpoint, options: &CallOptions::default(), cancel, on_event };
-        let made = attempt(call, &"1".parse().unwrap(), &fax, self.progress);
-        self.progress = made.progress;
+        let made = attempt(call, &"1".parse().unwrap(), &fax, self.state);
+        self.state = made.state;
         self.attempts.push(made);
         self.after_call(false)
     }
@@ -104,10 +104,10 @@ fn a_cancelled_call_leaves_the_line_working_both_ways_and_the_next_attempt_goes_
 
 #[test]
 fn a_redial_is_held_back_only_by_what_went_wrong_and_a_busy_number_changes_nothing() {
-    let mut progress = Progress::default();
+    let mut state = SendState::default();
     let mut after = |speed, v17_failed| {
-        progress = progress.after(&CallReport { speed, v17_failed, ..CallReport::default() });
-        (progress.has_v17_failed, progress.has_broken_off)
+        state = state.after(&CallReport { speed, v17_failed, ..CallReport::default() });
+        (state.has_v17_failed, state.has_broken_off)
     };
     assert_eq!(after(None, false), (false, false));
     assert_eq!(after(Some(14_400), false), (false, true));
