@@ -112,23 +112,24 @@ fn reveal_word(pixels: &mut [Rgb], width: usize, tight: Bounds, with_margin: Bou
         (top * CELL..bottom * CELL)
             .flat_map(move |y| y * width + left * CELL..y * width + right * CELL)
     };
-    let Bounds { left, top, right, bottom } = with_margin;
-    // Print is in the middle, so most of the rim is ground.
-    let rim = (left * CELL..right * CELL)
-        .flat_map(|x| [top * CELL, bottom * CELL - 1].map(|y| y * width + x));
-    let sides = (top * CELL..bottom * CELL)
-        .flat_map(|y| [left * CELL, right * CELL - 1].map(|x| y * width + x));
-    let mut rim: Vec<Rgb> = rim.chain(sides).map(|at| pixels[at]).collect();
+    let rim = |Bounds { left, top, right, bottom }| {
+        let (xs, ys) = (left * CELL..right * CELL, top * CELL..bottom * CELL);
+        let (columns, rows) = ([xs.start, xs.end - 1], [ys.start, ys.end - 1]);
+        let across = xs.flat_map(move |x| rows.map(|y| y * width + x));
+        across.chain(ys.flat_map(move |y| columns.map(|x| y * width + x)))
+    };
+    // The inner rim may cross some print, and the outer one lie beyond a narrow fill.
+    let mut rim: Vec<Rgb> = rim(tight).chain(rim(with_margin)).map(|at| pixels[at]).collect();
     let middle = rim.len() / 2;
     let ground = [0, 1, 2].map(|n| rim.select_nth_unstable_by_key(middle, |pixel| pixel[n]).1[n]);
     let level = grey(ground);
 
     let word = || places(tight).map(|at| pixels[at]);
-    let share = |test: &dyn Fn(Rgb) -> bool| {
-        word().filter(|&pixel| test(pixel)).count() * 100 / word().count()
+    let share = |bounds, test: &dyn Fn(Rgb) -> bool| {
+        places(bounds).filter(|&at| test(pixels[at])).count() * 100 / places(bounds).count()
     };
-    if share(&|pixel| distance(pixel, ground) <= NOISE) < LEAST_GROUND
-        || share(&|pixel| grey(pixel).abs_diff(level) >= ALIKE + NOISE) > MOST_VISIBLE
+    if share(with_margin, &|pixel| distance(pixel, ground) <= NOISE) < LEAST_GROUND
+        || share(tight, &|pixel| grey(pixel).abs_diff(level) >= ALIKE + NOISE) > MOST_VISIBLE
     {
         return;
     }
