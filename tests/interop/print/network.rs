@@ -157,3 +157,24 @@ fn shared_real_printers_get_the_raster_that_they_ask_for() {
         assert!((found - margin).abs() < 0.2, "{file}: a margin of {found} mm");
     }
 }
+
+#[test]
+#[ignore = "needs the replies of real printers, in $SHARED/devices"]
+fn shared_real_printers_get_apple_raster_unless_told_otherwise() {
+    use Orientation::{HalfTurn, Upright};
+    let devices = Path::new(&std::env::var_os("SHARED").unwrap()).join("devices");
+    for (file, dpi, paper, back) in [
+        // It says DM4 here, although its PWG raster is "Rotated".
+        ("brother-mfcj5320dw-printer-attributes.bin", 300, A4, Upright),
+        ("epsonxp6000-printer-attributes.bin", 360, LETTER, HalfTurn),
+        ("Kyocera-ECOSYS-M2040dn-Printer-Attributes.ipp", 600, A4, Upright),
+    ] {
+        let folder = folder_with(&two_pages());
+        let script = format!(r#""$HERE/with-canned-printer" "$REPLY" spool {PRINT} --duplex"#);
+        let said = text(&isolated(&folder, &script).env("REPLY", devices.join(file)).succeeds());
+        assert!(said.contains(&format!("(Apple raster, {dpi} dpi)")), "{file}: {said}");
+        let mut sheets = spooled(folder.path().join("spool"));
+        sheets[1] = sheets[1].clone().oriented(back).unwrap();
+        assert_all_printed(&sheets, &two_pages(), paper);
+    }
+}

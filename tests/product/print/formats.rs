@@ -90,6 +90,18 @@ fn a_printer_that_lists_only_octet_stream_gets_the_language_in_its_device_id() {
 }
 
 #[test]
+fn paper_keeps_the_name_that_it_has_in_ipp_1_1() {
+    let attributes = [
+        pwg_printer(100, "black_1"),
+        keywords("media-supported", "iso-a4 na-letter-white"),
+        keywords("media-default", "na-letter-white"),
+    ];
+    for (flags, media) in [("", "na-letter-white"), ("--paper a4", "iso-a4")] {
+        assert!(find(&job_for(&attributes, flags), &keywords("media", media)).is_some(), "{media}");
+    }
+}
+
+#[test]
 fn sends_nothing_that_the_printer_cannot_take() {
     let only_a4 = [pwg_printer(100, "black_1"), keywords("media-supported", "iso_a4_210x297mm")];
     let pcl_3 = [

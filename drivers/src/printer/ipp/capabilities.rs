@@ -44,11 +44,12 @@ pub(super) const FOR_A_PRINTER: &[Language] = &[
 /// CUPS offers the rasters too, but only by converting them to PDF.
 pub(super) const FOR_A_QUEUE: &[Language] =
     &[Language::Pdf, Language::PostScript, Language::AppleRaster, Language::PwgRaster];
-/// The paper that a tray may give by its size alone, in hundredths of a millimetre.
-const SIZES: [(&str, (u32, u32)); 3] = [
-    ("iso_a4_210x297mm", (21_000, 29_700)),
-    ("na_letter_8.5x11in", (21_590, 27_940)),
-    ("na_legal_8.5x14in", (21_590, 35_560)),
+/// Each paper's name, its name in IPP 1.1, and its size in hundredths of a millimetre. A printer
+/// may give any of the three.
+const PAPERS: [(&str, &str, (u32, u32)); 3] = [
+    ("iso_a4_210x297mm", "iso-a4", (21_000, 29_700)),
+    ("na_letter_8.5x11in", "na-letter", (21_590, 27_940)),
+    ("na_legal_8.5x14in", "na-legal", (21_590, 35_560)),
 ];
 
 const FORMATS: &str = "document-format-supported";
@@ -100,7 +101,7 @@ pub(super) fn describe<'a>(
 
     let paper = |which: &str| {
         let sizes = printer.collections(&format!("media-col-{which}")).filter_map(size);
-        printer.texts(&format!("media-{which}")).chain(sizes.filter_map(name_of))
+        printer.texts(&format!("media-{which}")).map(standard_name).chain(sizes.filter_map(name_of))
     };
     let usual = paper("default").next();
     let mut loaded: Vec<_> = paper("ready").collect();
@@ -114,7 +115,7 @@ pub(super) fn describe<'a>(
         model: printer.text("printer-make-and-model").unwrap_or("IPP printer").into(),
         format,
         loaded: loaded.into_iter().map(String::from).collect(),
-        media: printer.texts("media-supported").map(String::from).collect(),
+        media: printer.texts("media-supported").map(standard_name).map(String::from).collect(),
         sides: [Sides::TwoLongEdge, Sides::TwoShortEdge]
             .into_iter()
             .filter(|&sides| printer.lists("sides-supported", sides_keyword(sides)))
@@ -196,9 +197,21 @@ fn best(offered: impl Iterator<Item = (u32, u32)>) -> Option<(u32, u32)> {
         .min_by_key(|&(across, down)| across.abs_diff(600) + down.abs_diff(600))
 }
 
+/// A paper's name in PWG 5101.1.
+fn standard_name(media: &str) -> &str {
+    let old = media.strip_suffix("-white").unwrap_or(media);
+    PAPERS.into_iter().find(|&(_, name, _)| name == old).map_or(media, |(name, ..)| name)
+}
+
+/// What the printer calls the paper of this standard name.
+pub(super) fn media_keyword<'a>(printer: &'a Attributes, media: &'a str) -> &'a str {
+    let listed = printer.texts("media-supported").filter(|listed| standard_name(listed) == media);
+    listed.min_by_key(|&listed| listed != media).unwrap_or(media)
+}
+
 fn name_of<'a>((width, length): (u32, u32)) -> Option<&'a str> {
     let is_near = |size: (u32, u32)| size.0.abs_diff(width).max(size.1.abs_diff(length)) < 100;
-    SIZES.into_iter().find(|&(_, size)| is_near(size)).map(|(name, _)| name)
+    PAPERS.into_iter().find(|&(.., size)| is_near(size)).map(|(name, ..)| name)
 }
 
 fn size(tray: &Attributes) -> Option<(u32, u32)> {

@@ -14,7 +14,8 @@ impl IppPrinter {
     fn ticket(&self, name: &str, media: &str, sides: Sides) -> impl Fn(Request) -> Request + use<> {
         let format =
             capabilities::document_format(&self.attributes, self.description.format.language);
-        let mut keywords = vec![("media", media.to_owned())];
+        let mut keywords =
+            vec![("media", capabilities::media_keyword(&self.attributes, media).to_owned())];
         // Some printers refuse `sides` altogether if they have only one.
         if !self.description.sides.is_empty() {
             keywords.push(("sides", capabilities::sides_keyword(sides).into()));
