@@ -26,7 +26,7 @@ pub fn mean(counts: &[u64], values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// The length of each symbol's word in a Huffman code. A lone symbol still needs one bit.
-fn code_lengths(counts: &[u64]) -> Vec<u32> {
+pub fn code_lengths(counts: &[u64]) -> Vec<u32> {
     // The symbols are the first nodes, and each join makes one more.
     let mut parents = vec![None; counts.len()];
     let mut trees: BinaryHeap<_> = counts.iter().copied().zip(0..).map(Reverse).collect();

@@ -13,6 +13,7 @@
 //! ```
 
 mod advice;
+mod compare;
 mod huffman;
 mod line;
 mod plot;
@@ -22,6 +23,7 @@ mod svg;
 mod texture;
 
 pub use advice::Advice;
+pub use compare::Comparison;
 pub use line::Line;
 pub use plot::Plot;
 pub use runs::{CodeWord, CodedRun, RunStatistics, coded_runs};
@@ -43,6 +45,11 @@ const MAX_PIXELS: u64 = 80_000_000;
 #[non_exhaustive]
 pub struct TooLarge;
 
+fn check_size(page: &Page) -> Result<(), TooLarge> {
+    let pixels = u64::from(page.width()) * u64::from(page.height());
+    if pixels > MAX_PIXELS { Err(TooLarge) } else { Ok(()) }
+}
+
 /// What a page costs, or a whole document once its pages have been [added](Self::add) up.
 #[derive(Clone, Debug)]
 pub struct Analysis {
@@ -60,9 +67,7 @@ impl Analysis {
     /// # Errors
     /// If the page has more than 80 million pixels.
     pub fn of(page: &Page, line: Line) -> Result<Self, TooLarge> {
-        if u64::from(page.width()) * u64::from(page.height()) > MAX_PIXELS {
-            return Err(TooLarge);
-        }
+        check_size(page)?;
         let streams = CODINGS.map(|coding| codec::encode(page, &EncodeOptions::new(coding)));
         let mut histograms = Histograms::default();
         histograms.count(page);

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
-use faxwright::analysis::{self, Analysis, CodedRun, Line, Plot};
+use faxwright::analysis::{self, Analysis, CodedRun, Comparison, Line, Plot};
 use faxwright::codec::Coding;
 use faxwright::station::documents::{self, ComposeOptions, InputPage, Pages};
 use faxwright::{Colour, Page};
@@ -19,6 +19,7 @@ use crate::terminal::{self, say, say_json};
 
 const EXAMPLES: &str = "Examples:
   faxwright analyze letter.pdf --plot letter.svg
+  faxwright analyze fax.tif --compare
   faxwright analyze fax.tif --pages 2 --row 300";
 
 /// Show how well the pages compress, how long they take to send, and why
@@ -39,6 +40,10 @@ pub struct Args {
     /// Show only this row of the first page, as runs and code words; the top row is 1
     #[arg(long, value_name = "N", conflicts_with = "plot")]
     row: Option<NonZeroU32>,
+
+    /// Also code each page by Shannon-Fano, Huffman, arithmetic coding, PPM, LZ77 and LZ78
+    #[arg(long, conflicts_with = "row")]
+    compare: bool,
 
     /// Report as JSON
     #[arg(long)]
@@ -74,6 +79,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let names: Vec<_> = args.inputs.iter().map(|path| path.to_string_lossy()).collect();
     let mut plot = args.plot.as_ref().map(|path| (path, Plot::new(&names.join(", "))));
     let mut total: Option<Analysis> = None;
+    let mut all_compared = args.compare.then(Comparison::default);
     let mut reports = Vec::new();
     let count = pages.len();
     for input in pages {
@@ -88,15 +94,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
         if plot_is_the_output {
             continue;
         }
-        let analysis = Analysis::of(&input.page, line).map_err(|error| {
+        let too_large = |error| {
             Failure::new(format_args!("{}: {error}", input.origin))
                 .with_hint(Some("add --resolution fine to see it as it would be sent"))
-        })?;
+        };
+        let analysis = Analysis::of(&input.page, line).map_err(too_large)?;
+        let compared =
+            args.compare.then(|| Comparison::of(&input.page)).transpose().map_err(too_large)?;
+        all_compared.iter_mut().zip(&compared).for_each(|(all, page)| all.add(page));
         if args.json {
-            reports.push(page_json(&input, &analysis));
+            reports.push(page_json(&input, figures_json(&analysis, compared)));
         } else {
             show_heading(&input)?;
-            show_tables(&analysis, count == 1)?;
+            show_tables(&analysis, compared, count == 1)?;
         }
         match &mut total {
             Some(total) => total.add(&analysis),
@@ -108,14 +118,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let Some(total) = total else { return Ok(()) };
     if args.json {
-        let mut total_json = figures_json(&total);
+        let mut total_json = figures_json(&total, all_compared);
         total_json["call_seconds"] = seconds_json(|coding| total.call_seconds(coding));
         let line = json!({"speed": line.speed, "ecm": line.ecm});
         return say_json(&json!({"pages": reports, "total": total_json, "line": line}));
     }
     if count > 1 {
         say(format_args!("All {count} pages"))?;
-        show_tables(&total, true)?;
+        show_tables(&total, all_compared, true)?;
     }
     show_line(line)
 }
@@ -137,6 +147,20 @@ fn sizes(analysis: &Analysis) -> [(&'static str, Option<Coding>, u64); 8] {
     ]
 }
 
+/// Each method's name, its key in JSON, and its size.
+fn textbook_sizes(sizes: Comparison) -> [(&'static str, &'static str, u64); 8] {
+    [
+        ("Shannon-Fano", "shannon_fano", sizes.shannon_fano),
+        ("Huffman", "huffman", sizes.huffman),
+        ("arithmetic", "arithmetic", sizes.arithmetic),
+        ("adaptive arithmetic", "adaptive_arithmetic", sizes.adaptive_arithmetic),
+        ("PPM", "ppm", sizes.ppm),
+        ("LZ77", "lz77", sizes.lz77),
+        ("LZ78", "lz78", sizes.lz78),
+        ("run lengths, LZ78", "lz78_rl", sizes.lz78_rl),
+    ]
+}
+
 fn factor(analysis: &Analysis, bytes: u64) -> f64 {
     analysis.bytes().raw as f64 / bytes as f64
 }
@@ -154,7 +178,11 @@ fn show_heading(InputPage { page, origin, .. }: &InputPage) -> Result<(), Failur
     say(format_args!("{origin}: {}", size_of(page)))
 }
 
-fn show_tables(analysis: &Analysis, is_whole_call: bool) -> Result<(), Failure> {
+fn show_tables(
+    analysis: &Analysis,
+    compared: Option<Comparison>,
+    is_whole_call: bool,
+) -> Result<(), Failure> {
     let mut lines = vec![
         format!("{:>46}", "bits per run"),
         "                  runs   entropy        MH   Huffman  efficiency".into(),
@@ -176,6 +204,15 @@ fn show_tables(analysis: &Analysis, is_whole_call: bool) -> Result<(), Failure> 
         lines.push(line);
     }
     lines.push(String::new());
+    if let Some(compared) = compared {
+        lines.push(format!("{:>34}    factor     of MH", "bytes"));
+        for (name, _, bytes) in textbook_sizes(compared) {
+            let (factor, share) =
+                (factor(analysis, bytes), bytes as f64 / analysis.bytes().mh as f64);
+            lines.push(format!("  {name:<20}{bytes:>12}{factor:>10.1}{:>9.1}%", 100.0 * share));
+        }
+        lines.push(String::new());
+    }
     let advice = analysis.advice();
     lines.extend(advice.iter().map(|advice| format!("  advice: {advice}")));
     lines.extend((!advice.is_empty()).then(String::new));
@@ -190,8 +227,7 @@ fn show_line(line: Line) -> Result<(), Failure> {
     ))
 }
 
-fn page_json(InputPage { page, origin, .. }: &InputPage, analysis: &Analysis) -> Value {
-    let mut report = figures_json(analysis);
+fn page_json(InputPage { page, origin, .. }: &InputPage, mut report: Value) -> Value {
     report["input"] = origin.path.to_string_lossy().into();
     report["page"] = origin.number.into();
     (report["width"], report["height"]) = (page.width().into(), page.height().into());
@@ -199,7 +235,7 @@ fn page_json(InputPage { page, origin, .. }: &InputPage, analysis: &Analysis) ->
     report
 }
 
-fn figures_json(analysis: &Analysis) -> Value {
+fn figures_json(analysis: &Analysis, compared: Option<Comparison>) -> Value {
     let by_size = |figure: &dyn Fn(u64) -> Value| -> Map<_, _> {
         sizes(analysis)
             .map(|(name, _, bytes)| (name.to_lowercase(), figure(bytes)))
@@ -212,6 +248,9 @@ fn figures_json(analysis: &Analysis) -> Value {
         "seconds": seconds_json(|coding| analysis.seconds(coding)),
         "advice": analysis.advice().iter().map(ToString::to_string).collect::<Vec<_>>(),
     });
+    for (_, key, bytes) in compared.into_iter().flat_map(textbook_sizes) {
+        report["compare"][key] = bytes.into();
+    }
     for (colour, name) in COLOURS {
         let runs = analysis.runs(colour);
         report[name] = json!({

@@ -186,3 +186,19 @@ fn the_plot_never_replaces_the_input() {
     faxwright(&dir, "analyze in.pbm --plot in.pbm").exits(1);
     assert_eq!(read_pbm(dir.path().join("in.pbm")), [two_rows()]);
 }
+
+#[test]
+fn compare_adds_the_textbook_methods_to_each_page_and_to_the_total() {
+    let dir = folder_with(&[letter(), two_rows()]);
+    assert!(report(&dir, "")["pages"][0].get("compare").is_none());
+    let report = report(&dir, "--compare");
+    let bytes = |of: &Value, method: &str| of["compare"][method].as_u64().unwrap();
+    let (letter, small) = (&report["pages"][0], &report["pages"][1]);
+    assert_eq!(letter["compare"].as_object().unwrap().len(), 8);
+    // Four white runs of two bits each, and two black of one.
+    assert_eq!(bytes(small, "huffman"), 2);
+    assert!(
+        ["ppm", "arithmetic", "huffman", "shannon_fano"].is_sorted_by_key(|it| bytes(letter, it))
+    );
+    assert_eq!(bytes(&report["total"], "lz77"), bytes(letter, "lz77") + bytes(small, "lz77"));
+}
