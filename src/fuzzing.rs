@@ -11,14 +11,16 @@ const PAGES_READ: usize = 4;
 /// Reads a TIFF, PBM, SFF, PCX or DCX file.
 pub fn signed_file(bytes: &[u8]) {
     let source = Source::from(bytes.to_vec());
-    if let Ok(Some(container)) = format::open_signed(&source, &mut Remarks::default()) {
+    if let Ok(Some(container)) = format::open_signed(&source, true, &mut Remarks::default()) {
         read_pages(&*container);
     }
 }
 
 /// Reads a raw stream, in whatever a modem or a fax program has wrapped it.
 pub fn raw_file(bytes: &[u8], hints: &Hints) {
-    if let Ok(reader) = format::raw::Reader::open(bytes.to_vec(), hints, &mut Remarks::default()) {
+    if let Ok(reader) =
+        format::raw::Reader::open(bytes.to_vec(), hints, true, &mut Remarks::default())
+    {
         read_pages(&reader);
     }
 }

@@ -20,6 +20,7 @@ pub fn rows(coding: Coding, data: &[u8]) {
     options.eols = [Eols::Present, Eols::Absent][usize::from(flags >> 1 & 1)];
     options.alignment =
         [Alignment::None, Alignment::Byte, Alignment::Word][usize::from(flags >> 2 & 3) % 3];
+    options.repair = flags >> 4 & 3 == 3;
 
     let whole = decode(stream, &options);
     let in_pieces = Decoder::new(&options).and_then(|mut decoder| {

@@ -15,13 +15,26 @@ pub(super) struct Changes {
     /// The slot after the last change. It is odd while the row is white.
     pub end: usize,
     pub width: u32,
+    /// What is left for the next row, if this one ends in uncompressed mode.
+    pub overflow: Option<Pattern>,
+    /// Whether any row that was read into this one had an overflow.
+    pub has_overflowed: bool,
+}
+
+/// What one code word of uncompressed mode stands for.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pattern {
+    pub white: u8,
+    pub black: u8,
+    /// If it leaves the mode, the colour of the run that follows.
+    pub exit: Option<u8>,
 }
 
 impl Changes {
     /// A white row.
     pub fn new(width: u32) -> Self {
         let slots = vec![0; width as usize + SPARE_CHANGES + kernel::OVERSHOOT].into();
-        let mut row = Self { slots, end: 1, width };
+        let mut row = Self { slots, end: 1, width, overflow: None, has_overflowed: false };
         row.close();
         row
     }
@@ -32,6 +45,17 @@ impl Changes {
         self.end = 1 + kernel.find(row, &mut self.slots[1..]);
         // Padding after a black pixel looks like one more change.
         self.end -= usize::from(u32::from(self.slots[self.end - 1]) == self.width);
+        self.close();
+    }
+
+    pub fn list(&self) -> &[u16] {
+        &self.slots[1..self.end]
+    }
+
+    /// Becomes a row of the same width whose [`list`](Self::list) this was.
+    pub fn set(&mut self, list: &[u16]) {
+        (self.end, self.overflow) = (1 + list.len(), None);
+        self.slots[1..self.end].copy_from_slice(list);
         self.close();
     }
 

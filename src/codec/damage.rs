@@ -5,11 +5,12 @@ use std::ops::Range;
 
 /// The rows of a page that are not as they were sent.
 ///
-/// A bad row repeats the last good one, and a row that the data never reached is white. As text,
-/// rows count from 1, as people count them: `rows 8-9, 41`.
+/// A bad row repeats the last good one unless it was [mended](Self::guessed), and a row that the data
+/// never reached is white. As text, rows count from 1, as people count them: `rows 8-9, 41`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Damage {
     spans: Vec<Range<u32>>,
+    guessed: Vec<Range<u32>>,
 }
 
 impl Damage {
@@ -33,18 +34,49 @@ impl Damage {
         self.spans.iter().map(|span| span.end - span.start).max().unwrap_or(0)
     }
 
-    /// Records bad rows, in any order.
-    pub(crate) fn add(&mut self, mut rows: Range<u32>) {
-        if rows.is_empty() {
-            return;
-        }
-        let first = self.spans.partition_point(|span| span.end < rows.start);
-        let last = self.spans.partition_point(|span| span.start <= rows.end);
-        for span in &self.spans[first..last] {
-            rows = rows.start.min(span.start)..rows.end.max(span.end);
-        }
-        self.spans.splice(first..last, [rows]);
+    /// The stretches of bad rows that [repair](super::DecodeOptions::repair) has mended. Most such
+    /// rows are as they were sent, but nothing proves it.
+    pub fn guessed(&self) -> &[Range<u32>] {
+        &self.guessed
     }
+
+    /// How many of the bad rows are guessed.
+    pub fn guessed_rows(&self) -> u32 {
+        self.guessed.iter().map(|span| span.end - span.start).sum()
+    }
+
+    pub(super) fn contains(&self, row: u32) -> bool {
+        let next = self.spans.partition_point(|span| span.end <= row);
+        self.spans.get(next).is_some_and(|span| span.start <= row)
+    }
+
+    /// Records bad rows, in any order.
+    pub(crate) fn add(&mut self, rows: Range<u32>) {
+        insert(&mut self.spans, rows);
+    }
+
+    pub(super) fn add_guess(&mut self, rows: Range<u32>) {
+        insert(&mut self.guessed, rows.clone());
+        self.add(rows);
+    }
+
+    /// Records another's rows, each stretch at the place that `to` gives it.
+    pub(crate) fn add_moved(&mut self, other: &Self, to: impl Fn(&Range<u32>) -> Range<u32>) {
+        other.spans.iter().for_each(|span| self.add(to(span)));
+        other.guessed.iter().for_each(|span| self.add_guess(to(span)));
+    }
+}
+
+fn insert(spans: &mut Vec<Range<u32>>, mut rows: Range<u32>) {
+    if rows.is_empty() {
+        return;
+    }
+    let first = spans.partition_point(|span| span.end < rows.start);
+    let last = spans.partition_point(|span| span.start <= rows.end);
+    for span in &spans[first..last] {
+        rows = rows.start.min(span.start)..rows.end.max(span.end);
+    }
+    spans.splice(first..last, [rows]);
 }
 
 impl fmt::Display for Damage {

@@ -22,6 +22,7 @@ mod jbig;
 mod kernel;
 mod options;
 mod outcome;
+mod repair;
 
 #[cfg(feature = "station")]
 pub(crate) use changes::runs;
@@ -32,9 +33,14 @@ pub(crate) use decode::{decode_part, decode_strip};
 pub use detect::{DetectError, Detected, Doubt, Hints, detect};
 pub use encode::encode;
 #[cfg(feature = "station")]
-pub(crate) use jbig::{Reserve, size as jbig_size};
+pub(crate) use jbig::{
+    Reserve, later_headers as later_jbig_headers, mend_header as mend_jbig_header,
+    size as jbig_size,
+};
 pub use options::{Alignment, BitOrder, Coding, DecodeOptions, EncodeOptions, EndMark, Eols};
 pub use outcome::{DecodeError, Decoded, Ending};
+#[cfg(feature = "station")]
+pub(crate) use repair::{Effort, repair};
 
 /// Turns data from one [`BitOrder`] to the other.
 pub(crate) fn reverse_bits(data: &mut [u8]) {

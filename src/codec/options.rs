@@ -41,6 +41,17 @@ pub enum BitOrder {
     LsbFirst,
 }
 
+impl BitOrder {
+    /// A copy of data in this order, with the first bit of each byte highest.
+    pub(super) fn first_bit_highest(self, data: &[u8]) -> Vec<u8> {
+        let mut copy = data.to_vec();
+        if self == Self::LsbFirst {
+            super::reverse_bits(&mut copy);
+        }
+        copy
+    }
+}
+
 /// Where a row may start. With EOLs, it is the EOL that ends on the boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -138,6 +149,10 @@ pub struct DecodeOptions {
     pub eols: Eols,
     /// The resolution to give the page, since no stream carries one.
     pub resolution: Resolution,
+    /// Whether to mend damaged MH, MR and MMR rows by guessing at the bits that were sent. They
+    /// are still reported, as [guessed](super::Damage::guessed). Sound data takes no longer, and a
+    /// damaged page a bounded time.
+    pub repair: bool,
 }
 
 impl DecodeOptions {
@@ -151,6 +166,12 @@ impl DecodeOptions {
             alignment: Alignment::default(),
             eols: Eols::default(),
             resolution: Resolution::FINE,
+            repair: false,
         }
+    }
+
+    /// Whether an EOL closes each row.
+    pub(super) fn has_eols(&self) -> bool {
+        self.eols == Eols::Present && self.coding != Coding::Mmr
     }
 }

@@ -15,6 +15,8 @@ pub struct Decoded {
     pub ending: Ending,
     /// The bytes of input that the page took. Another page may follow them.
     pub consumed: usize,
+    /// Likewise the bits, in MH, MR and MMR.
+    pub(crate) end: usize,
     /// The most bits that a stretch of bad rows took. Noise that wipes out EOLs hides its rows.
     pub(crate) longest_loss: usize,
 }

@@ -7,7 +7,9 @@ use std::io;
 
 use super::source::{Cursor, buffer};
 use super::{Budget, Container, FormatError, Remarks, Source, Storage, StoredPage};
-use crate::codec::{self, BitOrder, Coding, Damage, DecodeOptions, Eols};
+use crate::codec::{
+    self, BitOrder, Coding, Damage, DecodeOptions, Decoded, EncodeOptions, EndMark, Eols,
+};
 use crate::page::Raster;
 use crate::{Page, Resolution};
 
@@ -65,10 +67,11 @@ struct Place {
 pub(super) struct Reader {
     source: Source,
     pages: Vec<Place>,
+    repair: bool,
 }
 
 impl Reader {
-    pub fn open(source: &Source, remarks: &mut Remarks) -> Result<Self, FormatError> {
+    pub fn open(source: &Source, repair: bool, remarks: &mut Remarks) -> Result<Self, FormatError> {
         let &[low, high] = source.read(10..12)?.as_slice() else {
             return Err(FormatError::Malformed("the SFF header is cut short"));
         };
@@ -99,7 +102,33 @@ impl Reader {
         }
         let mut budget = Budget::new(source.len());
         pages.iter().try_for_each(|page| budget.admit(page.width, page.height, 1))?;
-        Ok(Self { source: source.clone(), pages })
+        Ok(Self { source: source.clone(), pages, repair })
+    }
+
+    /// Repair needs each row's neighbours, so the rows up to `end` become one stream with EOLs.
+    fn mended(&self, place: &Place, end: u64) -> Result<Option<Decoded>, FormatError> {
+        const EOL: [u8; 2] = [0, 0x80];
+        let mut white = EncodeOptions::new(Coding::Mh);
+        (white.bit_order, white.eols, white.end_mark) =
+            (BitOrder::LsbFirst, Eols::Absent, EndMark::Absent);
+        let white = codec::encode(&Page::blank(place.width, 1, place.resolution)?, &white);
+        let (mut stream, mut cursor) = (Vec::new(), self.source.reader(place.start));
+        while cursor.position() < end {
+            let (codes, count) = match read_record(&mut cursor)? {
+                Some(Record::Row(codes)) if codes.iter().any(|&byte| byte != 0) => (codes, 1),
+                Some(Record::WhiteRows(rows)) => (white.clone(), rows as usize),
+                Some(Record::UserData) => continue,
+                // No bit makes a row of this.
+                Some(_) => (vec![0xFF; 2], 1),
+                None => break,
+            };
+            stream.extend([&EOL[..], &codes].concat().repeat(count));
+        }
+        stream.extend(EOL);
+        let mut options = DecodeOptions::new(Coding::Mh, place.width);
+        (options.height, options.bit_order) = (Some(place.height), BitOrder::LsbFirst);
+        (options.resolution, options.repair) = (place.resolution, true);
+        Ok(codec::decode(&stream, &options).ok())
     }
 }
 
@@ -137,7 +166,14 @@ impl Container for Reader {
                 _ => data.extend_from_within(data.len() - stride..),
             }
         }
-        let page = Page::from_packed(width, height, resolution, data)?;
+        let mut page = Page::from_packed(width, height, resolution, data)?;
+        if self.repair
+            && !damage.is_empty()
+            && let Some(mended) = self.mended(&self.pages[index], cursor.position())?
+            && mended.damage.spans() == damage.spans()
+        {
+            (page, damage) = (mended.page, mended.damage);
+        }
         let storage =
             Storage::coded("SFF", Coding::Mh, BitOrder::LsbFirst, cursor.position() - start);
         StoredPage::new(Raster::Bilevel(page), damage, storage)

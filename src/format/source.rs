@@ -79,11 +79,16 @@ impl Source {
 
     /// All from `start` on, for the formats that are read in one piece.
     pub fn read_whole(&self, start: u64) -> io::Result<Vec<u8>> {
-        if self.len.saturating_sub(start) > WHOLE_LIMIT {
+        self.read_at_once(start..self.len)
+    }
+
+    /// As [`Self::read`], for a range that nothing but the file's size bounds.
+    pub fn read_at_once(&self, range: Range<u64>) -> io::Result<Vec<u8>> {
+        if range.end.saturating_sub(range.start) > WHOLE_LIMIT {
             let cause = "only TIFF, PBM and SFF files may be larger than the limit of 1 GiB";
             return Err(io::Error::new(ErrorKind::FileTooLarge, cause));
         }
-        self.read(start..self.len)
+        self.read(range)
     }
 
     /// Reads on from a place.

@@ -1,10 +1,10 @@
 //! A page as a container holds it, and what the container says about it.
 
 use super::FormatError;
-use crate::Resolution;
 use crate::codec::{BitOrder, Coding, Damage};
 use crate::limits::{self, MAX_PAGES};
 use crate::page::{FAX_WIDTHS, Raster};
+use crate::{Page, Resolution};
 
 /// How a page is kept in its file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -108,7 +108,22 @@ pub(super) fn assumed_resolution(width: u32) -> Resolution {
 
 /// Records the damage of a strip whose first row is row `top` of its page.
 pub(super) fn add_damage(page: &mut Damage, strip: &Damage, top: u32) {
-    strip.spans().iter().for_each(|span| page.add(top + span.start..top + span.end));
+    page.add_moved(strip, |span| top + span.start..top + span.end);
+}
+
+/// Inverts the page, except that rows which the data never reached stay white.
+pub(super) fn negative(page: Page, damage: &Damage) -> Result<Page, FormatError> {
+    let (width, height, stride) = (page.width(), page.height(), page.stride());
+    let mut data = page.into_data();
+    for y in damage.spans().iter().cloned().flatten() {
+        let row = &mut data[y as usize * stride..][..stride];
+        if row.iter().all(|&byte| byte == 0) {
+            row.fill(0xFF);
+        }
+    }
+    let mut page = Page::from_packed(width, height, Resolution::FINE, data)?;
+    page.invert();
+    Ok(page)
 }
 
 pub(super) fn bit_order_name(order: BitOrder) -> &'static str {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use clap::{Args, ValueHint};
 use faxwright::station::documents::{
-    Conversion, ConvertError, Format, PageWriter, Progress, WriteError, Written,
+    Conversion, ConvertError, Format, PageWriter, Progress, WriteError, Written, files_in,
 };
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
@@ -26,14 +26,14 @@ struct Destination {
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath, help = OUTPUT_HELP)]
     output: Option<PathBuf>,
 
-    /// Convert each input into a file of its own name in this folder, carrying on past bad ones
+    /// Convert each input into a file of its own here, mirroring folders and going past bad files
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     out_dir: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct ConvertFlags {
-    /// The files to read, of any kinds, in order; - is standard input
+    /// The files or folders to read, in order; - is standard input
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
     inputs: Vec<PathBuf>,
 
@@ -93,6 +93,7 @@ impl ConvertFlags {
     fn each(&self, conversion: &Conversion, folder: &Path) -> Result<(), Failure> {
         let (signals, mut bar) = (Signals::watch()?, Bar::new("files"));
         let (mut done, mut reports, mut failures) = (0, Vec::new(), Vec::new());
+        let total = files_in(&self.inputs).len();
         conversion.each(&self.inputs, folder, |input, pages, writer| {
             let mut tally = Tally::default();
             pages.into_iter().for_each(|page| tally.add(page, &bar));
@@ -107,13 +108,13 @@ impl ConvertFlags {
             }
             failures.extend(outcome.err());
             done += 1;
-            bar.advance(done, self.inputs.len());
+            bar.advance(done, total);
         })?;
         drop(bar);
         if self.json {
             terminal::say_json(&json!({"files": reports}))?;
         }
-        Failure::of_batch(failures.into_iter().map(Failure::from).collect(), self.inputs.len())
+        Failure::of_batch(failures.into_iter().map(Failure::from).collect(), done)
     }
 }
 
@@ -145,6 +146,7 @@ impl Failure {
 #[derive(Default)]
 struct Tally {
     damaged_rows: u64,
+    guessed_rows: u64,
     warnings: Vec<String>,
 }
 
@@ -152,6 +154,7 @@ impl Tally {
     fn add(&mut self, page: Progress, bar: &Bar) {
         page.warnings.iter().for_each(|warning| bar.warn(warning));
         self.damaged_rows += u64::from(page.damaged_rows);
+        self.guessed_rows += u64::from(page.guessed_rows);
         self.warnings.extend(page.warnings);
     }
 
@@ -161,6 +164,7 @@ impl Tally {
             "pages": written.pages,
             "bytes": written.bytes,
             "damaged_rows": self.damaged_rows,
+            "guessed_rows": self.guessed_rows,
             "warnings": self.warnings,
         })
     }

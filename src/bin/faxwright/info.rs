@@ -5,7 +5,9 @@ use std::slice;
 
 use clap::ValueHint;
 use faxwright::codec::BitOrder;
-use faxwright::station::documents::{InputPage, Pages, ReadError, ReadOptions, Reception};
+use faxwright::station::documents::{
+    InputPage, Pages, ReadError, ReadOptions, Reception, files_in,
+};
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
@@ -21,7 +23,7 @@ use crate::terminal;
   faxwright info fax.tif
   faxwright info --strict --json inbox/*.tif")]
 pub struct Args {
-    /// The files to describe; - is standard input
+    /// The files or folders to describe; - is standard input
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
     inputs: Vec<PathBuf>,
 
@@ -37,7 +39,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut options = args.stream.options();
     options.refuse_text = true;
     let (mut files, mut failures) = (Vec::new(), Vec::new());
-    for path in &args.inputs {
+    let inputs = files_in(&args.inputs);
+    for path in &inputs {
         let mut file = File::default();
         let errors = file.read(path, &options).unwrap_or_else(|error| vec![error]);
         if args.json {
@@ -52,7 +55,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.json {
         terminal::say_json(&json!({"files": files}))?;
     }
-    Failure::of_batch(failures, args.inputs.len())
+    Failure::of_batch(failures, inputs.len())
 }
 
 /// What is kept of a file's pages once their pixels are gone.
@@ -139,6 +142,7 @@ fn page_line(InputPage { page, origin, damage, storage, reception, .. }: &InputP
         (storage.bit_order == Some(BitOrder::LsbFirst)).then(|| "LSB first".to_owned()),
         storage.bytes.map(|bytes| format!("{bytes} bytes")),
         (!damage.is_empty()).then(|| format!("{} damaged ({damage})", damage.bad_rows())),
+        (damage.guessed_rows() > 0).then(|| format!("{} of them guessed", damage.guessed_rows())),
         (reception.repaired_rows > 0)
             .then(|| format!("{} damaged on the line and filled in", reception.repaired_rows)),
     ];
@@ -157,6 +161,7 @@ fn page_json(InputPage { page, origin, damage, storage, reception, .. }: &InputP
         "bit_order": storage.bit_order.map(|order| if order == BitOrder::MsbFirst { "msb" } else { "lsb" }),
         "bytes": storage.bytes,
         "damaged_rows": damage.bad_rows(),
+        "guessed_rows": damage.guessed_rows(),
         "damage": spans,
         "repaired_rows": reception.repaired_rows,
     })

@@ -97,6 +97,10 @@ impl Canvas {
         self.damage.add(self.rows - 1..self.rows);
     }
 
+    pub fn report_guess(&mut self) {
+        self.damage.add_guess(self.rows - 1..self.rows);
+    }
+
     /// A long burst of noise can swallow whole rows with their EOLs. If the page is short by no more
     /// rows than its worst fault had room for, they go there, and what follows keeps its place.
     pub fn restore_swallowed_rows(&mut self) -> Result<(), DecodeError> {
@@ -113,9 +117,8 @@ impl Canvas {
             self.pixels.copy_within(start..start + self.stride, start + copy * self.stride);
         }
         let moved = |edge: u32| if edge > row { edge + missing } else { edge };
-        for span in std::mem::take(&mut self.damage).spans() {
-            self.damage.add(moved(span.start)..moved(span.end));
-        }
+        let damage = std::mem::take(&mut self.damage);
+        self.damage.add_moved(&damage, |span| moved(span.start)..moved(span.end));
         self.rows += missing;
         self.unread_rows += missing;
         Ok(())

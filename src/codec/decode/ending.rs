@@ -2,8 +2,8 @@
 
 use super::finding::Finding;
 use super::reader::{self, EOL_ZEROS, Position};
+use super::row_decoder::{Input, LONGEST_CODE, RowDecoder};
 use super::rows::Reading;
-use super::walk::{Input, LONGEST_CODE, Walk};
 use crate::codec::{Coding, Ending};
 
 /// RTC is six EOLs, but machines are known to send five.
@@ -16,7 +16,7 @@ pub fn is_padding(input: Input, at: Position) -> bool {
     reader::next_one(input.data, at).is_none() || left < 8 && ones == left
 }
 
-impl Walk {
+impl RowDecoder {
     /// The end of the EOL that stands where a row should start. In MR it may have lost its tag.
     pub(super) fn eol_instead_of_row(&self, data: &[u8], at: Position) -> Option<Position> {
         let tagged = self.rows.coding == Coding::Mr && reader::window_at(data, at) >> 63 == 1;
@@ -71,7 +71,7 @@ impl Walk {
 
     /// With no EOLs between its rows a stream cannot be picked up again, so this is its end.
     #[inline(never)]
-    pub(super) fn look_closer_without_eols(
+    pub(super) fn resync_without_eols(
         &mut self,
         input: Input,
         reading: Reading,

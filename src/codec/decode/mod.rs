@@ -5,19 +5,24 @@ mod ending;
 mod finding;
 pub(super) mod reader;
 mod recovery;
+mod row_decoder;
 pub(super) mod rows;
 #[cfg(feature = "station")]
 mod strip;
 mod uncompressed;
-mod walk;
 
 #[cfg(feature = "station")]
 pub(crate) use strip::decode_strip;
 
-use super::{
-    BitOrder, Coding, DecodeError, DecodeOptions, Decoded, Ending, jbig, kernel, reverse_bits,
-};
-use walk::{Advance, Input, Walk};
+pub(super) use canvas::Canvas;
+pub(super) use ending::is_padding;
+pub(super) use recovery::eol_after_empty_runs;
+pub(super) use row_decoder::{Input, Rows};
+
+use super::repair::{Effort, repair};
+use super::{BitOrder, Coding, DecodeError, DecodeOptions, Decoded, jbig, kernel, reverse_bits};
+use reader::Position;
+use row_decoder::{Advance, RowDecoder};
 
 /// Reads the first page of a stream. Damage is no error: it is reported with the page.
 ///
@@ -45,16 +50,44 @@ pub(crate) fn decode_part(
     if options.coding == Coding::Jbig {
         return jbig::decode(data, options.resolution, reserve);
     }
-    let mut decoder = Decoder::new(options)?;
+    let mut decoder = Decoder::new(&DecodeOptions { repair: false, ..*options })?;
     decoder.push(data)?;
-    decoder.finish()
+    match decoder.finish() {
+        plain if options.repair => repair(data, options, plain, &mut Effort::for_page(data.len())),
+        plain => plain,
+    }
+}
+
+/// Reads a stream, first bit highest, in which repair has turned these bits over. The rows that hold
+/// one are guesses, and so are those that are coded against a guess.
+pub(super) fn decode_mended(
+    data: &[u8],
+    options: &DecodeOptions,
+    mut turned: &[Position],
+) -> Result<Decoded, DecodeError> {
+    let (mut row_decoder, input) = (RowDecoder::new(options)?, Input { data, is_whole: true });
+    let mut is_guess = false;
+    while row_decoder.ending.is_none() {
+        let (rows, stands_alone) =
+            (row_decoder.canvas.rows(), row_decoder.rows.is_one_dimensional(data, row_decoder.at));
+        if !row_decoder.step(kernel::Portable, input)? {
+            break;
+        } else if row_decoder.canvas.rows() == rows + 1 {
+            let count = turned.partition_point(|&bit| bit < row_decoder.gap_start);
+            (is_guess, turned) = (count > 0 || is_guess && !stands_alone, &turned[count..]);
+            if is_guess && !row_decoder.canvas.is_last_row_bad() {
+                row_decoder.canvas.report_guess();
+            }
+        }
+    }
+    row_decoder.finish(input, 0)
 }
 
 /// Reads a page from data that comes in pieces, as from a modem. Wherever they are cut, the result
 /// is that of [`decode`].
 ///
 /// MH, MR and MMR rows are decoded as they arrive. JBIG is kept until the end, since its height may
-/// come last.
+/// come last, and so is a page that may need [repair](DecodeOptions::repair).
 ///
 /// ```
 /// use faxwright::codec::{Coding, DecodeOptions, Decoder};
@@ -67,7 +100,7 @@ pub(crate) fn decode_part(
 /// ```
 pub struct Decoder {
     options: DecodeOptions,
-    walk: Walk,
+    row_decoder: RowDecoder,
     /// The data that has not been decoded, first bit highest.
     pending: Vec<u8>,
     dropped_bytes: usize,
@@ -82,11 +115,17 @@ impl Decoder {
     /// # Errors
     /// If the width or the height is zero or beyond the [limits](crate::limits).
     pub fn new(options: &DecodeOptions) -> Result<Self, DecodeError> {
-        let walk = match options.coding {
-            Coding::Jbig => Walk::new(&DecodeOptions::new(Coding::Jbig, 1)),
-            _ => Walk::new(options),
+        let row_decoder = match options.coding {
+            Coding::Jbig => RowDecoder::new(&DecodeOptions::new(Coding::Jbig, 1)),
+            _ => RowDecoder::new(options),
         }?;
-        Ok(Self { options: *options, walk, pending: Vec::new(), dropped_bytes: 0, next_attempt: 0 })
+        Ok(Self {
+            options: *options,
+            row_decoder,
+            pending: Vec::new(),
+            dropped_bytes: 0,
+            next_attempt: 0,
+        })
     }
 
     /// Takes the next piece. Whatever follows the end of the page is ignored.
@@ -97,20 +136,20 @@ impl Decoder {
         // Small enough to stay in the cache, and to copy little of the pages that follow this one.
         const PIECE: usize = 16 << 10;
         for piece in data.chunks(PIECE) {
-            if self.walk.ending.is_some() {
+            if self.row_decoder.ending.is_some() {
                 break;
             }
             let start = self.pending.len();
             self.pending.try_reserve(piece.len()).map_err(|_| DecodeError::OutOfMemory)?;
             self.pending.extend_from_slice(piece);
-            if self.options.coding == Coding::Jbig {
+            if self.waits_for_the_end() {
                 continue;
             } else if self.options.bit_order == BitOrder::LsbFirst {
                 reverse_bits(&mut self.pending[start..]);
             }
             if self.pending.len() >= self.next_attempt {
                 kernel::run(Advance(
-                    &mut self.walk,
+                    &mut self.row_decoder,
                     Input { data: &self.pending, is_whole: false },
                 ))?;
                 self.drop_decoded_data();
@@ -124,28 +163,35 @@ impl Decoder {
     /// # Errors
     /// If no row could be read, or the page is beyond the [limits](crate::limits).
     pub fn finish(mut self) -> Result<Decoded, DecodeError> {
-        if self.options.coding == Coding::Jbig {
+        if self.waits_for_the_end() {
             return decode(&self.pending, &self.options);
         }
-        kernel::run(Advance(&mut self.walk, Input { data: &self.pending, is_whole: true }))?;
-        let consumed = self.dropped_bytes + self.walk.at.div_ceil(8).min(self.pending.len());
-        let ending = self.walk.ending.unwrap_or(Ending::EndOfData);
-        let longest_loss = self.walk.canvas.longest_loss();
-        let (page, damage) = self.walk.canvas.finish()?;
-        Ok(Decoded { page, damage, ending, consumed, longest_loss })
+        let input = Input { data: &self.pending, is_whole: true };
+        kernel::run(Advance(&mut self.row_decoder, input))?;
+        self.row_decoder.finish(input, self.dropped_bytes)
+    }
+
+    fn waits_for_the_end(&self) -> bool {
+        self.options.coding == Coding::Jbig || self.options.repair
     }
 
     pub(super) fn rows(&self) -> u32 {
-        self.walk.canvas.rows()
+        self.row_decoder.canvas.rows()
+    }
+
+    /// Whether uncompressed mode has run on from one row into the next.
+    pub(super) fn has_overflowed(&self) -> bool {
+        let Rows { row, above, .. } = &self.row_decoder.rows;
+        row.has_overflowed || above.has_overflowed
     }
 
     fn drop_decoded_data(&mut self) {
         // An even count, so that rows aligned on words stay so.
-        let bytes = self.walk.gap_start.min(self.walk.at) / 16 * 2;
+        let bytes = self.row_decoder.gap_start.min(self.row_decoder.at) / 16 * 2;
         self.pending.drain(..bytes);
         self.dropped_bytes += bytes;
-        self.walk.at -= bytes * 8;
-        self.walk.gap_start -= bytes * 8;
+        self.row_decoder.at -= bytes * 8;
+        self.row_decoder.gap_start -= bytes * 8;
         self.next_attempt = self.pending.len() + self.pending.len() / 2;
     }
 }

@@ -8,8 +8,8 @@ use faxwright_tables::RUN_CODES;
 use super::ending::is_padding;
 use super::finding::{Finding, Gap};
 use super::reader::{self, EOL_ZEROS, Position};
+use super::row_decoder::{Input, RowDecoder};
 use super::rows::Reading;
-use super::walk::{Input, Walk};
 use crate::codec::{Coding, Ending};
 
 /// No code word opens with more zeros.
@@ -17,10 +17,10 @@ const LEADING_ZEROS: usize = 7;
 /// Bounds the work on one fault, whatever the data.
 const MOST_GUESSES: usize = 16;
 
-impl Walk {
+impl RowDecoder {
     /// Says what stands at the start of a row, or `None` if that takes more data.
     #[inline(never)]
-    pub(super) fn look_closer(&mut self, input: Input, reading: Reading) -> Option<Finding> {
+    pub(super) fn resync(&mut self, input: Input, reading: Reading) -> Option<Finding> {
         let (data, at) = (input.data, self.at);
         if let Ok(end) = reading
             && let Some(next) = reader::eol_at(data, end)
@@ -176,13 +176,14 @@ impl Walk {
         self.has_begun
             && second.start > first.end + 1
             && (is_short
-                || self.canvas.rows() >= Habit::ROWS_TO_LEARN && self.habit.rules_out(first))
+                || self.canvas.rows() >= EolPattern::ROWS_TO_LEARN
+                    && self.eol_pattern.rules_out(first))
             && self.proven_row(data, first.end).is_none()
     }
 }
 
 /// Some encoders finish a row with an empty run or two, so as to end on a colour of their choice.
-fn eol_after_empty_runs(data: &[u8], mut at: Position, last_colour: usize) -> Option<Position> {
+pub fn eol_after_empty_runs(data: &[u8], mut at: Position, last_colour: usize) -> Option<Position> {
     [last_colour ^ 1, last_colour].into_iter().find_map(|colour| {
         let empty = RUN_CODES[colour][0];
         if empty.opens(reader::window_at(data, at)) {
@@ -194,14 +195,14 @@ fn eol_after_empty_runs(data: &[u8], mut at: Position, last_colour: usize) -> Op
 
 /// How the sender spaces its EOLs.
 #[derive(Clone, Copy, Default)]
-pub struct Habit {
+pub struct EolPattern {
     /// The bits of every amount of fill seen, together.
     fills: usize,
     /// Likewise of every EOL's end.
     ends: Position,
 }
 
-impl Habit {
+impl EolPattern {
     const ROWS_TO_LEARN: u32 = 8;
 
     #[inline(always)]

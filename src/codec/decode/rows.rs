@@ -85,7 +85,10 @@ pub fn one_dimensional(data: &[u8], at: Position, row: &mut Changes) -> Reading 
             // `stride` cannot tell whether make-up codes came before, so they count here as well.
             Err(end) if end < row.width && UNCOMPRESSED_1D.opens(reader.window()) => {
                 let mut after = reader.position() + UNCOMPRESSED_1D.len as usize;
-                (after, x) = uncompressed::read(data, after, row, end)?;
+                (after, x) = uncompressed::read(data, after, row, end, None)?;
+                if row.overflow.take().is_some() {
+                    return Err(Stop { at: after, x: end });
+                }
                 reader = BitReader::new(data, after);
             }
             _ => return Err(Stop { at: reader.position(), x }),
@@ -98,9 +101,20 @@ pub fn one_dimensional(data: &[u8], at: Position, row: &mut Changes) -> Reading 
 /// Each change against the row above (T.4 clause 4.2.1.3, whose names these are).
 #[inline(always)]
 pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Changes) -> Reading {
-    let (mut reader, width, above) = (BitReader::new(data, at), row.width, &*above.slots);
-    let (mut a0, mut b) = (0, 1);
-    row.end = 1;
+    let (mut at, mut a0, mut b, width) = (at, 0, 1, row.width);
+    (row.end, row.overflow) = (1, None);
+    if above.overflow.is_some() {
+        (at, a0) = uncompressed::read(data, at, row, 0, above.overflow)?;
+        if a0 >= width {
+            row.close();
+            return Ok(at);
+        }
+        b += row.colour();
+        while u32::from(above.slots[b]) <= a0 {
+            b += 2;
+        }
+    }
+    let (mut reader, above) = (BitReader::new(data, at), &*above.slots);
     loop {
         let entry = verticals(&mut reader, row, above, &mut a0, &mut b);
         reader.skip(entry.bits.into());
@@ -125,7 +139,7 @@ pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Cha
                 row.push(a1);
             } else if entry.mode == Mode::Other && UNCOMPRESSED_2D.opens(reader.window()) {
                 let mut after = reader.position() + UNCOMPRESSED_2D.len as usize;
-                (after, a0) = uncompressed::read(data, after, row, a0)?;
+                (after, a0) = uncompressed::read(data, after, row, a0, None)?;
                 reader = BitReader::new(data, after);
             } else {
                 return Err(stop(reader));

@@ -65,5 +65,10 @@ fn decode_start<'a>(
         decoder.push(piece)?;
         offered += piece.len();
     }
-    Ok((decoder.finish()?, &sample[..offered]))
+    // Uncompressed mode makes rows of nearly any bits, so there it takes an end mark to convince.
+    let needs_end_mark = decoder.has_overflowed() && offered < 256;
+    match decoder.finish()? {
+        decoded if needs_end_mark && decoded.ending != Ending::EndMark => Err(DecodeError::NoRows),
+        decoded => Ok((decoded, &sample[..offered])),
+    }
 }

@@ -9,6 +9,7 @@ use super::changes::Changes;
 use super::kernel::{self, Job, Kernel};
 use super::{BitOrder, Coding, EncodeOptions, EndMark, Eols, jbig, reverse_bits};
 use crate::Page;
+pub(super) use rows::row_bits;
 use writer::{BitWriter, Cursor};
 
 /// Codes a page.

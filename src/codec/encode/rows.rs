@@ -2,9 +2,9 @@
 
 use faxwright_tables::{HORIZONTAL, PASS, RUN_CODES, VERTICAL};
 
-use super::writer::{BitWriter, CAPACITY};
+use super::writer::{BitWriter, CAPACITY, Cursor};
 use crate::codec::changes::Changes;
-use crate::codec::kernel::{BATCH, Batch, Kernel};
+use crate::codec::kernel::{BATCH, Batch, Kernel, Portable};
 
 const WHITE: usize = 0;
 const LONGEST_MAKE_UP: usize = 2560;
@@ -12,6 +12,17 @@ const LONGEST_MAKE_UP: usize = 2560;
 /// The most bytes that a row with this many changes takes in any coding, under one with that many.
 pub fn most_bytes(row: &Changes, above: &Changes) -> usize {
     (row.end + 1) * 4 + above.end + row.width as usize / 1024
+}
+
+/// The bits that a row's code takes: against the row above, or else on its own.
+pub fn row_bits(row: &Changes, above: Option<&Changes>, scratch: &mut Vec<u8>) -> usize {
+    scratch.resize(scratch.len().max(most_bytes(row, above.unwrap_or(row)) + 16), 0);
+    let mut writer = BitWriter::resume(scratch, Cursor::default());
+    match above {
+        Some(above) => two_dimensional(&mut writer, row, above),
+        None => one_dimensional(Portable, &mut writer, row),
+    }
+    writer.bits_written()
 }
 
 /// Takes up to 25 bits, and leaves the flush to the caller.

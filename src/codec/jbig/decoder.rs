@@ -34,7 +34,7 @@ pub fn decode(
     pixels.shrink_to_fit();
     let page = Page::from_packed(header.width, height, resolution, pixels)?;
     let consumed = stream.len() - outline.bytes_after;
-    Ok(Decoded { page, damage, ending, consumed, longest_loss: 0 })
+    Ok(Decoded { page, damage, ending, consumed, end: consumed * 8, longest_loss: 0 })
 }
 
 /// The width and the most rows of the page that [`decode`] would make, found without the work.

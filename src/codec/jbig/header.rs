@@ -4,7 +4,7 @@ use super::rows::Template;
 use crate::codec::DecodeError;
 use crate::limits::MAX_WIDTH;
 
-const LENGTH: usize = 20;
+pub const LENGTH: usize = 20;
 /// No lower layer, no further layer, one plane, and a byte of fill.
 const ONE_LAYER_ONE_PLANE: [u8; 4] = [0, 0, 1, 0];
 
@@ -46,12 +46,17 @@ impl Header {
         } else if bytes[2] != 1 {
             return refuse("it has several planes, for grey or colour");
         }
-        let options = bytes[19];
-        if options & TABLE_OPTIONS == TABLE_FOLLOWS {
+        if bytes[19] & TABLE_OPTIONS == TABLE_FOLLOWS {
             rest = rest.get(TABLE_LENGTH..).unwrap_or_default();
         }
+        Ok((Self::from_bytes(bytes), rest))
+    }
+
+    /// The fields, whatever they hold.
+    pub fn from_bytes(bytes: &[u8; LENGTH]) -> Self {
+        let options = bytes[19];
         let two_rows = options & TWO_ROW_TEMPLATE != 0;
-        let header = Self {
+        Self {
             width: number(bytes, 4),
             height: number(bytes, 8),
             variable_height: options & VARIABLE_HEIGHT != 0,
@@ -59,8 +64,7 @@ impl Header {
             max_offset: bytes[16],
             template: if two_rows { Template::TwoRows } else { Template::ThreeRows },
             typical_prediction: options & TYPICAL_PREDICTION != 0,
-        };
-        Ok((header, rest))
+        }
     }
 
     pub fn write(&self, stream: &mut Vec<u8>) {

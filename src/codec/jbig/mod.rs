@@ -10,6 +10,8 @@ mod decoder;
 mod effort;
 mod encoder;
 mod header;
+#[cfg(feature = "station")]
+mod mending;
 mod row_decoder;
 mod row_encoder;
 mod rows;
@@ -22,3 +24,5 @@ pub(crate) use decoder::size;
 pub(crate) use effort::Reserve;
 pub(crate) use encoder::encode;
 pub(crate) use header::recognises;
+#[cfg(feature = "station")]
+pub(crate) use mending::{later_headers, mend_header};

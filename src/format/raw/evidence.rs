@@ -55,7 +55,9 @@ pub(super) fn is_page_amid_junk(
     const MANY_ROWS: u32 = 50;
     let height = decoded.page.height();
     let good_rows = height - decoded.damage.bad_rows();
-    let stands_alone = options.coding != Coding::Jbig
+    // Any bytes decode as JBIG, but only its own code ends where the rows do.
+    let stands_alone = (options.coding != Coding::Jbig
+        || good_rows == height && !decoded.page.is_blank())
         && is_closed(decoded)
         && good_rows >= MANY_ROWS.max(height / 2);
     is_long(options, decoded) && (stands_alone || before == Some(*options))

@@ -1,6 +1,6 @@
 //! Where pages may start, found without decoding the ones before.
 
-use crate::codec::{BitOrder, Coding, DecodeOptions};
+use crate::codec::{BitOrder, Coding, DecodeOptions, later_jbig_headers};
 
 /// More than a page of dithered photograph takes.
 const LONGEST_PAGE_BYTES: usize = 2 << 20;
@@ -21,22 +21,17 @@ pub(super) fn after_eofb(data: &[u8], options: &DecodeOptions) -> Option<usize> 
 pub(super) fn possible_starts(data: &[u8], before: Option<DecodeOptions>) -> Vec<usize> {
     let data = &data[..data.len().min(LONGEST_PAGE_BYTES)];
     match before {
-        Some(options) if options.coding == Coding::Jbig => jbig_headers(data, options.width),
+        Some(options) if options.coding == Coding::Jbig => later_jbig_headers(data).collect(),
         Some(options) => after_end_marks(data, options.bit_order),
         None => {
             let orders = [BitOrder::MsbFirst, BitOrder::LsbFirst];
             let mut starts = orders.map(|order| after_end_marks(data, order)).concat();
             starts.sort_unstable();
             starts.dedup();
-            starts
+            // A header is the surer sign.
+            later_jbig_headers(data).chain(starts).collect()
         }
     }
-}
-
-/// A T.85 header opens with the same four bytes always, and then the width.
-fn jbig_headers(data: &[u8], width: u32) -> Vec<usize> {
-    let opening = [[0, 0, 1, 0], width.to_be_bytes()].concat();
-    (1..data.len()).filter(|&start| data[start..].starts_with(&opening)).collect()
 }
 
 /// Every end mark opens with two EOLs, with at most a tag bit between them. That is the whole of

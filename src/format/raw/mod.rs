@@ -3,18 +3,20 @@
 mod evidence;
 mod headers;
 mod marks;
+mod rescue;
 mod search;
 mod wrapping;
 
 use std::sync::Mutex;
 
-use super::stored::{add_damage, assumed_resolution};
-use super::{Container, FormatError, Remarks, Source, Storage, StoredPage};
-use crate::codec::{self, Damage, Decoded, Ending, Hints, Reserve};
+use super::stored::assumed_resolution;
+use super::{Container, FormatError, Remarks, Storage, StoredPage};
+use crate::codec::{self, Coding, Decoded, Effort, Ending, Hints, Reserve};
 use crate::page::Raster;
-use crate::{Page, Resolution, limits};
+use crate::{Page, Resolution};
 use headers::Contents;
 pub(crate) use headers::has_header;
+pub(crate) use rescue::{Neighbour, Rescued};
 use search::{Place, Search};
 use wrapping::Segment;
 
@@ -24,10 +26,16 @@ pub(crate) struct Reader {
     pages: Vec<Place>,
     first: Mutex<Option<Decoded>>,
     reserve: Reserve,
+    repair: bool,
 }
 
 impl Reader {
-    pub fn open(data: Vec<u8>, hints: &Hints, remarks: &mut Remarks) -> Result<Self, FormatError> {
+    pub fn open(
+        mut data: Vec<u8>,
+        hints: &Hints,
+        repair: bool,
+        remarks: &mut Remarks,
+    ) -> Result<Self, FormatError> {
         let (kind, search, data) = if let Some(Contents { kind, page_count, segments }) =
             Contents::of(&data)
         {
@@ -50,6 +58,9 @@ impl Reader {
                 {
                     ("modem capture", search, plain)
                 }
+                (as_it_is, _) if repair => {
+                    ("raw", with_its_start_mended(as_it_is, &mut data, hints, remarks)?, data)
+                }
                 (as_it_is, _) => ("raw", as_it_is?, data),
             }
         };
@@ -62,7 +73,36 @@ impl Reader {
         }
         remarks.notes.extend(search.notes);
         let (first, reserve) = (Mutex::new(search.first), Reserve::default());
-        Ok(Self { kind, data, pages: search.pages, first, reserve })
+        Ok(Self { kind, data, pages: search.pages, first, reserve, repair })
+    }
+}
+
+/// A stream is known by its start, so damage there hides the first page or the whole file.
+fn with_its_start_mended(
+    search: Result<Search, FormatError>,
+    data: &mut [u8],
+    hints: &Hints,
+    remarks: &mut Remarks,
+) -> Result<Search, FormatError> {
+    let first = search
+        .as_ref()
+        .ok()
+        .and_then(|search| Some((search.pages.first()?, search.first.as_ref()?)));
+    if first.is_some_and(|(place, decoded)| place.lost_before == 0 && decoded.damage.is_empty()) {
+        return search;
+    }
+    let is_early_fault = first.is_none_or(|(place, decoded)| {
+        decoded.ending == Ending::Fault
+            && place.options.coding != Coding::Jbig
+            && decoded.consumed < 1024
+    });
+    if hints.coding.is_none_or(|coding| coding == Coding::Jbig) && codec::mend_jbig_header(data) {
+        remarks.losses.push("its first header is ruined, and was mended by a guess".to_owned());
+        Search::run(data, &[Segment::plain(0..data.len())], hints)
+    } else if is_early_fault && let Some(mended) = Search::run_on_ruined_mmr(data, hints) {
+        Ok(mended)
+    } else {
+        search
     }
 }
 
@@ -81,10 +121,15 @@ impl Container for Reader {
     }
 
     fn page(&self, index: usize) -> Result<StoredPage, FormatError> {
-        let Place { bytes, options, resolution, .. } = &self.pages[index];
+        let Place { bytes, length, options, resolution, .. } = &self.pages[index];
         let kept = self.first.lock().ok().filter(|_| index == 0).and_then(|mut first| first.take());
-        let decode = || codec::decode_part(&self.data[bytes.clone()], options, &self.reserve);
-        let Decoded { page, damage, ending, consumed, .. } = kept.map_or_else(decode, Ok)?;
+        let data = &self.data[bytes.clone()];
+        let mut decoded = kept.map_or_else(|| codec::decode_part(data, options, &self.reserve), Ok);
+        if self.repair && !options.repair {
+            decoded = codec::repair(data, options, decoded, &mut Effort::for_page(*length));
+        }
+        let Decoded { page, damage, ending, consumed, .. } = decoded?;
+        let has_lost_rows = damage.guessed_rows() < damage.bad_rows();
         let storage = Storage {
             resolution_assumed: resolution.is_none(),
             ..Storage::coded(self.kind, options.coding, options.bit_order, consumed as u64)
@@ -101,47 +146,10 @@ impl Container for Reader {
             Ending::EndOfData => {
                 notes.push(format!("no end mark follows row {rows}, so the page may be cut short"))
             }
+            _ if options.coding == Coding::Mmr && has_lost_rows => notes
+                .push("how many rows were lost is a guess, and so is the page's height".to_owned()),
             _ => {}
         }
         Ok(page)
     }
-}
-
-/// The rows from `start` to the end of a damaged TIFF file, if they read as fax strips with ink.
-/// `neighbour` is the width and resolution of the page before.
-pub(super) fn rescue(
-    source: &Source,
-    start: u64,
-    neighbour: Option<(u32, Resolution)>,
-) -> Option<StoredPage> {
-    let data = source.read_whole(start).ok()?;
-    let search = Search::run(&data, &[Segment::plain(0..data.len())], &Hints::default()).ok()?;
-    let options = search.pages.first()?.options;
-    let (mut rows, mut height, mut damage) = (Vec::new(), 0, Damage::default());
-    let reserve = Reserve::default();
-    // What follows a gap may belong to another page.
-    let is_next_strip = |place: &&Place| place.options == options && place.lost_before == 0;
-    for place in search.pages.iter().take_while(is_next_strip) {
-        let strip = codec::decode_part(&data[place.bytes.clone()], &options, &reserve).ok()?;
-        if height + strip.page.height() > limits::max_height(options.width) {
-            break;
-        }
-        rows.try_reserve(strip.page.data().len()).ok()?;
-        add_damage(&mut damage, &strip.damage, height);
-        height += strip.page.height();
-        rows.extend(strip.page.data());
-    }
-    let neighbour = neighbour.filter(|&(width, _)| width == options.width);
-    let resolution =
-        neighbour.map_or(assumed_resolution(options.width), |(_, resolution)| resolution);
-    let page = Page::from_packed(options.width, height, resolution, rows)
-        .ok()
-        .filter(|page| !page.is_blank())?;
-    let storage = Storage::coded("TIFF", options.coding, options.bit_order, data.len() as u64);
-    StoredPage::new(
-        Raster::Bilevel(page),
-        damage,
-        Storage { resolution_assumed: neighbour.is_none(), ..storage },
-    )
-    .ok()
 }

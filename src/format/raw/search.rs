@@ -7,10 +7,12 @@ use super::marks::{after_eofb, possible_starts};
 use super::wrapping::Segment;
 use crate::Resolution;
 use crate::codec::{
-    self, Coding, DecodeError, DecodeOptions, Decoded, Doubt, Ending, Hints, Reserve,
+    self, BitOrder, Coding, DecodeError, DecodeOptions, Decoded, Doubt, Ending, Eols, Hints,
+    Reserve,
 };
 use crate::format::stored::bit_order_name;
 use crate::format::{Budget, FormatError};
+use crate::page::FAX_WIDTH;
 
 /// Detection takes its time over even two bytes, and a file may be cut into parts that small. Once
 /// it has found nothing this often, a part is only tried in the coding of the page before.
@@ -20,7 +22,12 @@ const MAX_FALSE_STARTS: usize = 16;
 
 /// Where a page starts, and how to read it.
 pub(super) struct Place {
+    /// Up to the end of its segment.
     pub bytes: Range<usize>,
+    /// The bytes that are its own.
+    pub length: usize,
+    pub rows: u32,
+    pub has_ink: bool,
     pub options: DecodeOptions,
     pub resolution: Option<Resolution>,
     /// The bytes just before it of which nothing can be read.
@@ -45,9 +52,9 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn run(data: &[u8], segments: &[Segment], hints: &Hints) -> Result<Self, FormatError> {
+    fn new(data: &[u8], hints: &Hints) -> Self {
         let budget = Budget::new(data.len() as u64);
-        let mut search = Self {
+        Self {
             hints: *hints,
             budget,
             reserve: Reserve::default(),
@@ -59,7 +66,11 @@ impl Search {
             first: None,
             merit: 0,
             notes: Vec::new(),
-        };
+        }
+    }
+
+    pub fn run(data: &[u8], segments: &[Segment], hints: &Hints) -> Result<Self, FormatError> {
+        let mut search = Self::new(data, hints);
         for segment in segments {
             let before = search.pages.len();
             search.segment(data, segment)?;
@@ -73,20 +84,40 @@ impl Search {
         if is_fax { Ok(search) } else { Err(FormatError::Unrecognised) }
     }
 
+    /// For data that holds MMR's end mark, and whose first page only repair can read.
+    pub fn run_on_ruined_mmr(data: &[u8], hints: &Hints) -> Option<Self> {
+        let mut search = Self::new(data, hints);
+        let orders = [BitOrder::MsbFirst, BitOrder::LsbFirst].into_iter();
+        let mut orders = orders.filter(|&order| hints.bit_order.is_none_or(|known| known == order));
+        let (options, decoded) = orders.find_map(|bit_order| {
+            let plain = DecodeOptions::new(Coding::Mmr, hints.width.unwrap_or(FAX_WIDTH));
+            let alignment = hints.alignment.unwrap_or_default();
+            let options = DecodeOptions { bit_order, alignment, repair: true, ..plain };
+            let is_mmr = hints.coding.is_none_or(|coding| coding == Coding::Mmr);
+            // Other files hold such bytes too, but not at their very end.
+            let tail = data.iter().rposition(|&byte| byte != 0)?.saturating_sub(4);
+            after_eofb(&data[tail..], &options).filter(|_| is_mmr)?;
+            let decoded = codec::decode(data, &options).ok()?;
+            let is_whole = decoded.ending == Ending::EndMark && !decoded.page.is_blank();
+            (is_whole && is_page(&options, &decoded)).then_some((options, decoded))
+        })?;
+        let end =
+            search.add_page(data, &Segment::plain(0..data.len()), 0, options, decoded).ok()?;
+        search.segment(data, &Segment::plain(end..data.len())).ok()?;
+        Some(search)
+    }
+
     fn segment(&mut self, data: &[u8], segment: &Segment) -> Result<(), FormatError> {
         let Range { mut start, end } = segment.bytes;
         // Nothing but ones is valid MMR for white rows, but far more likely an erased disk.
         let is_told = self.hints.coding.is_some();
         while is_told && self.pages.is_empty() || !is_padding(&data[start..end]) {
-            let found = match self.mmr_page_after_zeros(&data[start..end]) {
-                Some((zeros, options, decoded)) => {
+            let found = self
+                .page_after_any_zeros(&data[start..end])?
+                .map(|(zeros, options, decoded)| {
                     start += zeros;
-                    Some((options, decoded))
-                }
-                None => self.next_page(&data[start..end])?,
-            };
-            let found = found
-                .map(|(options, decoded)| (0, options, decoded))
+                    (0, options, decoded)
+                })
                 .or_else(|| self.page_after_a_ruined_one(&data[start..end]));
             let Some((lost_before, options, mut decoded)) = found else {
                 self.misses += 1;
@@ -107,48 +138,103 @@ impl Search {
             {
                 (start, decoded) = earlier;
             }
-            let (height, bad_rows) = (decoded.page.height(), decoded.damage.bad_rows());
-            self.budget.admit(decoded.page.width(), height, 1)?;
-            self.merit += i64::from(height) - 2 * i64::from(bad_rows);
-            let resolution = segment.resolution;
-            self.pages.push(Place { bytes: start..end, options, resolution, lost_before });
-            let page_start = start;
-            start = end.min(start + decoded.consumed.max(1));
-            // JBIG's markers tell where a page ends, whatever becomes of its rows.
-            if decoded.ending == Ending::Fault && options.coding != Coding::Jbig {
-                let rest = &data[start..end];
-                start += after_eofb(rest, &options).unwrap_or(rest.len());
-            }
-            self.evidence.add_page(&options, &decoded, start - page_start);
-            self.first.get_or_insert(decoded);
+            start = self.add_page(
+                data,
+                &Segment { bytes: start..end, ..*segment },
+                lost_before,
+                options,
+                decoded,
+            )?;
         }
         Ok(())
     }
 
+    /// Takes the page at the start of a segment, and returns its end.
+    fn add_page(
+        &mut self,
+        data: &[u8],
+        segment: &Segment,
+        lost_before: usize,
+        options: DecodeOptions,
+        decoded: Decoded,
+    ) -> Result<usize, FormatError> {
+        let (bytes, resolution) = (segment.bytes.clone(), segment.resolution);
+        let (rows, has_ink) = (decoded.page.height(), !decoded.page.is_blank());
+        self.budget.admit(decoded.page.width(), rows, 1)?;
+        self.merit += i64::from(rows) - 2 * i64::from(decoded.damage.bad_rows());
+        let mut end = bytes.end.min(bytes.start + decoded.consumed.max(1));
+        // JBIG's markers tell where a page ends, whatever becomes of its rows.
+        if decoded.ending == Ending::Fault && options.coding != Coding::Jbig {
+            let rest = &data[end..bytes.end];
+            let rest = &rest[..after_eofb(rest, &options).unwrap_or(rest.len())];
+            // What read as a page may have been the ruins of a JBIG file's first.
+            end += codec::later_jbig_headers(rest).next().unwrap_or(rest.len());
+        }
+        let length = end - bytes.start;
+        self.pages.push(Place { bytes, length, rows, has_ink, options, resolution, lost_before });
+        self.evidence.add_page(&options, &decoded, length);
+        self.first.get_or_insert(decoded);
+        Ok(end)
+    }
+
+    fn options_before(&self) -> Option<DecodeOptions> {
+        self.pages.last().map(|place| DecodeOptions { repair: false, ..place.options })
+    }
+
+    /// The next page, and the zeros before it that are not its own.
+    ///
     /// Pages may be padded to whole blocks. Fill is allowed before an EOL, but MMR would take it and
     /// its first 1 for one.
-    fn mmr_page_after_zeros(&self, data: &[u8]) -> Option<(usize, DecodeOptions, Decoded)> {
-        let options = self.pages.last()?.options;
-        let zeros = data.iter().position(|&byte| byte != 0)?;
-        (zeros > 0 && options.coding == Coding::Mmr)
-            .then(|| codec::decode(&data[zeros..], &options).ok())?
-            .filter(|decoded| is_page(&options, decoded))
-            .map(|decoded| (zeros, options, decoded))
+    fn page_after_any_zeros(
+        &mut self,
+        data: &[u8],
+    ) -> Result<Option<(usize, DecodeOptions, Decoded)>, FormatError> {
+        let zeros = data.iter().position(|&byte| byte != 0).unwrap_or(0);
+        if let Some(options) = self.options_before().filter(|options| options.coding == Coding::Mmr)
+            && zeros > 0
+            && let Ok(decoded) = codec::decode(&data[zeros..], &options)
+            && is_page(&options, &decoded)
+        {
+            return Ok(Some((zeros, options, decoded)));
+        }
+        let notes = self.notes.len();
+        let has_eols = |(options, _): &(DecodeOptions, Decoded)| {
+            options.coding == Coding::Jbig
+                || options.coding != Coding::Mmr && options.eols == Eols::Present
+        };
+        // The zeros must not count towards the length that makes junk a page.
+        let is_junk = |found: &(DecodeOptions, Decoded)| {
+            let Decoded { ending, consumed, .. } = found.1;
+            zeros > 0 && !has_eols(found) && ending == Ending::Fault && consumed < zeros + 256
+        };
+        let found = self.next_page(data)?.filter(|found| !is_junk(found));
+        if found.is_none() {
+            self.notes.truncate(notes);
+        }
+        if zeros > 0 && self.pages.is_empty() && !found.as_ref().is_some_and(has_eols) {
+            let first_notes = self.notes.split_off(notes);
+            if let Ok(Some((options, decoded))) = self.next_page(&data[zeros..])
+                && (is_page(&options, &decoded) || found.is_none())
+                && found
+                    .as_ref()
+                    .is_none_or(|(_, other)| zeros + decoded.consumed >= other.consumed)
+            {
+                return Ok(Some((zeros, options, decoded)));
+            }
+            self.notes.splice(notes.., first_notes);
+        }
+        Ok(found.map(|(options, decoded)| (0, options, decoded)))
     }
 
     /// A page of which nothing can be read must not cost the ones after it.
     fn page_after_a_ruined_one(&mut self, data: &[u8]) -> Option<(usize, DecodeOptions, Decoded)> {
-        let before = self.pages.last().map(|place| place.options);
+        let before = self.options_before();
         let notes = self.notes.len();
         for start in possible_starts(data, before) {
             if self.false_starts == MAX_FALSE_STARTS {
                 break;
             }
-            let found = self.mmr_page_after_zeros(&data[start..]).or_else(|| {
-                let (options, decoded) = self.next_page(&data[start..]).ok()??;
-                Some((0, options, decoded))
-            });
-            if let Some((zeros, options, decoded)) = found
+            if let Ok(Some((zeros, options, decoded))) = self.page_after_any_zeros(&data[start..])
                 && is_page_amid_junk(&options, &decoded, before)
             {
                 return Some((start + zeros, options, decoded));
@@ -160,15 +246,27 @@ impl Search {
     }
 
     fn next_page(&mut self, data: &[u8]) -> Result<Option<(DecodeOptions, Decoded)>, FormatError> {
+        // A header that asks for the impossible is a ruined one, if the file has others.
+        let may_be_ruined = |options: &DecodeOptions| {
+            options.coding == Coding::Jbig
+                && (!self.pages.is_empty()
+                    || possible_starts(data, Some(*options))
+                        .iter()
+                        .any(|&start| codec::jbig_size(&data[start..]).is_some()))
+        };
         let decode =
             |options: &DecodeOptions| match codec::decode_part(data, options, &self.reserve) {
                 Ok(decoded) => Ok(Some(decoded)),
                 Err(DecodeError::NoRows) => Ok(None),
-                Err(DecodeError::JbigHeader(_)) if !self.pages.is_empty() => Ok(None),
+                Err(DecodeError::JbigHeader(_) | DecodeError::Size(_))
+                    if may_be_ruined(options) =>
+                {
+                    Ok(None)
+                }
                 Err(error) => Err(FormatError::from(error)),
             };
-        let like_before = match self.pages.last() {
-            Some(Place { options, .. }) => decode(options)?.map(|decoded| (*options, decoded)),
+        let like_before = match self.options_before() {
+            Some(options) => decode(&options)?.map(|decoded| (options, decoded)),
             None => None,
         };
         let like_before = like_before.filter(|(options, decoded)| is_page(options, decoded));

@@ -107,7 +107,7 @@ mod tests {
     fn on_disk(file: &File) -> Vec<Reception> {
         let (source, mut remarks) =
             (Source::new(file.try_clone().unwrap()).unwrap(), Remarks::default());
-        let pages = open_signed(&source, &mut remarks).unwrap().unwrap();
+        let pages = open_signed(&source, false, &mut remarks).unwrap().unwrap();
         assert!(remarks.losses.is_empty());
         (0..pages.page_count()).map(|index| pages.page(index).unwrap().reception).collect()
     }

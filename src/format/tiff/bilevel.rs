@@ -7,10 +7,11 @@ use super::layout::{Chunk, Chunks, Layout, Scheme};
 use super::unpack::unpack;
 use super::{grey, tag};
 use crate::codec::{
-    self, Alignment, BitOrder, Coding, Damage, DecodeError, DecodeOptions, Eols, Hints, Reserve,
+    self, Alignment, BitOrder, Coding, Damage, DecodeError, DecodeOptions, Effort, Eols, Hints,
+    Reserve,
 };
 use crate::format::source::buffer;
-use crate::format::stored::{add_damage, bit_order_name};
+use crate::format::stored::{add_damage, bit_order_name, negative};
 use crate::format::{FormatError, Remarks};
 use crate::{Page, Resolution};
 
@@ -25,11 +26,12 @@ struct Rows {
     damage: Damage,
     /// Whether the data of a page in one piece has rows below its stated height.
     goes_on: bool,
+    needs_repair: bool,
 }
 
 impl Rows {
     fn new(page: Page, damage: Damage) -> Self {
-        Self { page, damage, goes_on: false }
+        Self { page, needs_repair: !damage.is_empty(), damage, goes_on: false }
     }
 
     fn is_sound(&self, percent: u32) -> bool {
@@ -42,6 +44,7 @@ pub(super) fn decode(
     directory: &Directory,
     layout: &mut Layout,
     mut chunks: Chunks,
+    repair: bool,
     remarks: &mut Remarks,
 ) -> Result<(Page, Damage), FormatError> {
     let reserve = &directory.file.reserve;
@@ -51,7 +54,7 @@ pub(super) fn decode(
             let page = Page::from_packed(layout.width, height, Resolution::FINE, data)?;
             Ok(Rows::new(page, Damage::default()))
         }
-        None => assemble(layout, &chunks, reserve),
+        None => assemble(layout, &chunks, reserve, None),
     };
     if !rows.as_ref().is_ok_and(|rows| rows.is_sound(50))
         && let Some((corrected, better)) = try_other_codings(layout, &chunks, reserve)
@@ -63,7 +66,14 @@ pub(super) fn decode(
         ));
         (*layout, rows) = (corrected, Ok(better));
     }
-    let Rows { page, damage, goes_on } = rows?;
+    // Only now, so that no effort goes into a page whose tags are wrong.
+    if repair
+        && matches!(layout.scheme, Scheme::Fax { coding, .. } if coding != Coding::Jbig)
+        && rows.as_ref().map_or(true, |rows| rows.needs_repair)
+    {
+        rows = assemble(layout, &chunks, reserve, Some(&mut Effort::for_page(chunks.len())));
+    }
+    let Rows { page, damage, goes_on, .. } = rows?;
     if goes_on {
         let height = page.height();
         remarks
@@ -98,7 +108,7 @@ fn try_other_codings(
     });
     recoded.chain(iter::once_with(|| at_its_own_width(layout, chunks)).flatten()).find_map(
         |other| {
-            let rows = assemble(&other, chunks, reserve).ok();
+            let rows = assemble(&other, chunks, reserve, None).ok();
             rows.filter(|rows| rows.is_sound(90) && !rows.page.is_blank()).map(|rows| (other, rows))
         },
     )
@@ -124,19 +134,27 @@ fn at_its_own_width(layout: &Layout, chunks: &Chunks) -> Option<Layout> {
     })
 }
 
-fn assemble(layout: &Layout, chunks: &Chunks, reserve: &Reserve) -> Result<Rows, FormatError> {
+/// With an `effort`, damage is repaired.
+fn assemble(
+    layout: &Layout,
+    chunks: &Chunks,
+    reserve: &Reserve,
+    mut effort: Option<&mut Effort>,
+) -> Result<Rows, FormatError> {
     let mut pieces = layout.chunks();
     if layout.is_one_piece()
         && let Some(only) = pieces.next()
     {
-        return decode_chunk(layout, only, chunks.get(0), reserve);
+        return decode_chunk(layout, only, chunks.get(0), reserve, effort);
     }
     let (stride, height) = (layout.width.div_ceil(8) as usize, layout.height.unwrap_or(1));
     let (mut data, mut damage) = (buffer(stride * height as usize)?, Damage::default());
+    let mut needs_repair = false;
     for chunk in pieces {
         let end = (chunk.top + chunk.rows) as usize * stride;
-        match decode_chunk(layout, chunk, chunks.get(chunk.index), reserve) {
-            Ok(Rows { page: piece, damage: bad, .. }) => {
+        match decode_chunk(layout, chunk, chunks.get(chunk.index), reserve, effort.as_deref_mut()) {
+            Ok(Rows { page: piece, damage: bad, needs_repair: is_in_need, .. }) => {
+                needs_repair |= is_in_need;
                 if layout.chunk_width == layout.width {
                     data.extend_from_slice(piece.data());
                 } else {
@@ -157,7 +175,8 @@ fn assemble(layout: &Layout, chunks: &Chunks, reserve: &Reserve) -> Result<Rows,
     if damage.bad_rows() == height && data.iter().all(|&byte| byte == 0) {
         return Err(FormatError::NO_ROWS);
     }
-    Ok(Rows::new(Page::from_packed(layout.width, height, Resolution::FINE, data)?, damage))
+    let rows = Rows::new(Page::from_packed(layout.width, height, Resolution::FINE, data)?, damage);
+    Ok(Rows { needs_repair: rows.needs_repair || needs_repair, ..rows })
 }
 
 fn decode_chunk(
@@ -165,6 +184,7 @@ fn decode_chunk(
     chunk: Chunk,
     data: &[u8],
     reserve: &Reserve,
+    effort: Option<&mut Effort>,
 ) -> Result<Rows, FormatError> {
     if data.is_empty() {
         return Err(FormatError::NO_ROWS);
@@ -180,9 +200,11 @@ fn decode_chunk(
             if coding == Coding::Jbig && !jbig_size(data).is_none_or(fits) {
                 return Err(FormatError::NO_ROWS);
             }
-            let decode = |data: &[u8]| codec::decode_strip(data, &options, reserve);
-            let decoded = match decode(data) {
-                Err(DecodeError::JbigHeader(_)) => decode(&reversed(data)),
+            let (decoded, needs_repair) = match codec::decode_strip(data, &options, reserve, effort)
+            {
+                Err(DecodeError::JbigHeader(_)) => {
+                    codec::decode_strip(&reversed(data), &options, reserve, None)
+                }
                 decoded => decoded,
             }?;
             // One that is cut short may bring fewer rows than it promised.
@@ -193,7 +215,7 @@ fn decode_chunk(
                 && layout.chunk_height == chunk.rows
                 && data.len() >= decoded.consumed + SURPLUS_BYTES
                 && has_more_rows(data, &options);
-            Ok(Rows { page: decoded.page, damage: decoded.damage, goes_on })
+            Ok(Rows { page: decoded.page, damage: decoded.damage, goes_on, needs_repair })
         }
         Scheme::Bytes(packing) => {
             let (stride, mut damage) = (layout.chunk_stride(), Damage::default());
@@ -244,7 +266,7 @@ fn paste<'a>(tile: &Page, left: u32, rows: impl Iterator<Item = &'a mut [u8]>) {
     }
 }
 
-fn zero_is_black(directory: &Directory) -> bool {
+pub(super) fn zero_is_black(directory: &Directory) -> bool {
     match directory.number(tag::PHOTOMETRIC) {
         Some(1) => true,
         Some(3) => {
@@ -252,19 +274,4 @@ fn zero_is_black(directory: &Directory) -> bool {
         }
         _ => false,
     }
-}
-
-/// Inverts the page, except that rows which the data never reached stay white.
-fn negative(page: Page, damage: &Damage) -> Result<Page, FormatError> {
-    let (width, height, stride) = (page.width(), page.height(), page.stride());
-    let mut data = page.into_data();
-    for y in damage.spans().iter().cloned().flatten() {
-        let row = &mut data[y as usize * stride..][..stride];
-        if row.iter().all(|&byte| byte == 0) {
-            row.fill(0xFF);
-        }
-    }
-    let mut page = Page::from_packed(width, height, Resolution::FINE, data)?;
-    page.invert();
-    Ok(page)
 }

@@ -1,6 +1,7 @@
 //! The header and the directories of tags, in either byte order, classic or BigTIFF.
 
 use std::io;
+use std::ops::Range;
 
 use super::tag;
 use crate::codec::Reserve;
@@ -58,6 +59,21 @@ impl File {
         }))
     }
 
+    /// A classic file whose header says nothing.
+    pub fn headless(source: &Source, order: ByteOrder) -> Self {
+        let (source, reserve) = (source.clone(), Reserve::default());
+        Self { source, order, word: 4, first_directory: 0, reserve }
+    }
+
+    /// The bytes of the count that opens a directory.
+    pub fn count_len(&self) -> u64 {
+        if self.word == 4 { 2 } else { 8 }
+    }
+
+    pub fn entry_len(&self) -> usize {
+        4 + 2 * self.word
+    }
+
     pub fn header_len(&self) -> u64 {
         2 * self.word as u64
     }
@@ -67,8 +83,8 @@ impl File {
         if offset < self.header_len() || offset >= self.source.len() {
             return Ok(None);
         }
-        let (word, entry_len) = (self.word, 4 + 2 * self.word);
-        let start = offset + if word == 4 { 2 } else { 8 };
+        let (word, entry_len) = (self.word, self.entry_len());
+        let start = offset + self.count_len();
         let count = self.order.number(&self.source.read(offset..start)?);
         if count > MAX_ENTRIES {
             return Ok(None);
@@ -86,7 +102,7 @@ impl File {
     }
 
     fn entry(&self, bytes: &[u8]) -> Option<Entry> {
-        let number = |range: std::ops::Range<usize>| self.order.number(&bytes[range]);
+        let number = |range: Range<usize>| self.order.number(&bytes[range]);
         let (field_type, count) = (number(2..4) as u16, number(4..4 + self.word));
         let size = tag::type_size(field_type)?;
         let len = count.checked_mul(size as u64).filter(|&len| len > 0)?;
@@ -133,13 +149,14 @@ impl Directory<'_> {
         self.entries.iter().any(|entry| entry.tag == tag)
     }
 
-    /// Where the last of the table and its values ends.
-    pub fn values_end(&self) -> u64 {
-        let ends = self.entries.iter().map(|entry| match entry.value {
-            Value::Inline(_) => 0,
-            Value::At(offset) => offset.saturating_add(entry.len),
+    /// Where the table and its values lie.
+    pub fn extents(&self) -> impl Iterator<Item = Range<u64>> {
+        let values = self.entries.iter().filter_map(|entry| match entry.value {
+            Value::Inline(_) => None,
+            Value::At(offset) => Some(offset..offset.saturating_add(entry.len)),
         });
-        ends.fold(self.end, u64::max)
+        let values = values.filter(|value| value.end <= self.file.source.len());
+        std::iter::once(self.offset..self.end).chain(values)
     }
 
     fn values(&self, tag: u16, at_most: usize) -> Option<(&Entry, Vec<u8>)> {

@@ -5,11 +5,14 @@
 
 mod append;
 mod bilevel;
+mod chain;
 mod directory;
 mod grey;
 mod layout;
 mod read;
 mod reception;
+mod salvage;
+mod strays;
 mod tag;
 mod unpack;
 mod write;

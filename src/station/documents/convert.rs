@@ -1,22 +1,20 @@
 //! Whole conversions, with the pages or the files spread over the processor's cores.
 
-use std::collections::HashSet;
-use std::convert::Infallible;
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::{iter, slice, thread};
+use std::{iter, thread};
 
 use super::document::Place;
 use super::name::Name;
-use super::output::Spared;
+use super::output::ProtectedInputs;
 use super::pages::Pending;
 use super::parallel::in_order;
 use super::target::{Coded, Target};
 use super::{
     ComposeError, ComposeOptions, Cover, FormatError, Header, InputPage, PageWriter, Pages,
-    ReadError, ReadOptions, Reception, WriteError, WriteOptions,
+    ReadError, ReadOptions, Reception, WriteError, WriteOptions, files_in,
 };
+use crate::codec::Damage;
 
 /// How documents are made into fax pages on the way.
 #[derive(Clone, Debug)]
@@ -105,6 +103,8 @@ pub struct Progress {
     pub total: usize,
     /// The rows of this page that could not be read.
     pub damaged_rows: u32,
+    /// Those among them that were mended by a guess.
+    pub guessed_rows: u32,
     /// Whole lines for the user, which name the file and the page.
     pub warnings: Vec<String>,
 }
@@ -112,12 +112,13 @@ pub struct Progress {
 /// A page between its thread and the output.
 struct Finished {
     coded: std::io::Result<Coded>,
-    damaged_rows: u32,
+    damage: Damage,
     warnings: Vec<String>,
 }
 
 impl Conversion {
-    /// Converts all the inputs, in order, into one output.
+    /// Converts all the inputs, in order, into one output. A folder stands for [the files in
+    /// it](files_in).
     ///
     /// # Errors
     /// At the first input or page that cannot be read, or if the output cannot be written.
@@ -128,63 +129,15 @@ impl Conversion {
         progress: impl FnMut(Progress) + Send,
     ) -> Result<PageWriter, ConvertError> {
         let target = Target::new(output, &self.write)?;
+        let inputs = &files_in(inputs);
         let pages = self.open(inputs)?;
         let threads = self.threads(pages.len());
-        let writer = PageWriter::sparing(Name::given(output), target, Spared::new(inputs))?;
+        let writer =
+            PageWriter::protecting(Name::given(output), target, ProtectedInputs::new(inputs))?;
         self.run(pages, writer, target, threads, progress)
     }
 
-    /// Converts each input into a file of its own name in `folder`, which is made if need be.
-    /// `outcome` hears of each in turn, with the progress of all its pages, and a bad one does not
-    /// stop the others.
-    ///
-    /// # Errors
-    /// If the options name no format or do not suit it, or the folder cannot be made.
-    pub fn each(
-        &self,
-        inputs: &[PathBuf],
-        folder: &Path,
-        mut outcome: impl FnMut(&Path, Vec<Progress>, Result<PageWriter, ConvertError>) + Send,
-    ) -> Result<(), WriteError> {
-        let target = Target::new(folder, &self.write)?;
-        fs::create_dir_all(folder).map_err(|cause| WriteError::io(folder, cause))?;
-        let (spared, all_threads) = (Spared::new(inputs), self.threads(usize::MAX));
-        let convert = |input| {
-            let mut progress = Vec::new();
-            let writer =
-                self.open(slice::from_ref(input)).map_err(ConvertError::from).and_then(|pages| {
-                    let threads = all_threads.div_ceil(inputs.len()).min(pages.len());
-                    let writer = PageWriter::sparing(
-                        Name::after(input, folder, target.format),
-                        target,
-                        spared.clone(),
-                    )?;
-                    self.run(pages, writer, target, threads, |page| progress.push(page))
-                });
-            (input, progress, writer)
-        };
-        let mut taken = HashSet::new();
-        let Ok(()) = in_order(
-            inputs.iter(),
-            all_threads.min(inputs.len()),
-            convert,
-            |(input, progress, writer)| {
-                let unless_taken = |writer: PageWriter| match writer
-                    .paths()
-                    .into_iter()
-                    .find(|path| !taken.insert(path.clone()))
-                {
-                    Some(path) => Err(WriteError::NameTaken(path).into()),
-                    None => Ok(writer),
-                };
-                outcome(input, progress, writer.and_then(unless_taken));
-                Ok::<_, Infallible>(())
-            },
-        );
-        Ok(())
-    }
-
-    fn threads(&self, pieces: usize) -> usize {
+    pub(super) fn threads(&self, pieces: usize) -> usize {
         // Asking the system takes as long as coding a tenth of a page.
         let jobs = || {
             self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
@@ -192,14 +145,14 @@ impl Conversion {
         if pieces > 1 { jobs().min(pieces) } else { 1 }
     }
 
-    fn open(&self, inputs: &[PathBuf]) -> Result<Pages, ReadError> {
+    pub(super) fn open(&self, inputs: &[PathBuf]) -> Result<Pages, ReadError> {
         match &self.faxing {
             Some(faxing) => Pages::for_fax(inputs, &self.read, &faxing.compose),
             None => Pages::stored(inputs, &self.read),
         }
     }
 
-    fn run(
+    pub(super) fn run(
         &self,
         mut pages: Pages,
         mut writer: PageWriter,
@@ -220,11 +173,11 @@ impl Conversion {
         };
         in_order(numbered, threads, work, |(page, is_last)| {
             done += 1;
-            let (damaged_rows, warnings) = match page {
-                Ok(Finished { coded, damaged_rows, warnings }) => {
+            let (damage, warnings) = match page {
+                Ok(Finished { coded, damage, warnings }) => {
                     writer.write_coded(coded)?;
                     any_read = true;
-                    (damaged_rows, warnings)
+                    (damage, warnings)
                 }
                 Err((error, _)) if !(may_skip && is_fault_of_page(&error)) => {
                     return Err(ConvertError::Read(error));
@@ -235,13 +188,14 @@ impl Conversion {
                 Err((error, mut warnings)) => {
                     warnings.push(format!("{error}; the page is left out"));
                     first_failure.get_or_insert(error);
-                    (0, warnings)
+                    (Damage::default(), warnings)
                 }
             };
             if is_last {
                 (first_failure, any_read) = (None, false);
             }
-            progress(Progress { done, total, damaged_rows, warnings });
+            let (damaged_rows, guessed_rows) = (damage.bad_rows(), damage.guessed_rows());
+            progress(Progress { done, total, damaged_rows, guessed_rows, warnings });
             Ok(())
         })?;
         Ok(writer)
@@ -287,7 +241,7 @@ impl Conversion {
         let has_history =
             self.faxing.is_none() && !(damage.is_empty() && reception == Reception::default());
         let coded = target.code(page, has_history.then_some((&damage, &reception)));
-        Ok(Finished { coded, damaged_rows: damage.bad_rows(), warnings })
+        Ok(Finished { coded, damage, warnings })
     }
 }
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::error::{input_name, is_standard};
 use super::{
     ComposeError, ComposeOptions, ComposeWarning, FormatError, PageSelection, ReadError, Reception,
-    Storage,
+    Storage, files_in,
 };
 use crate::codec::{Alignment, BitOrder, Coding, Damage, Hints};
 use crate::compose::{self, Kind, guarded};
@@ -37,6 +37,8 @@ pub struct ReadOptions {
     pub strict: bool,
     /// Makes plain text an error. Where a fax is expected, text is more likely a wrong file.
     pub refuse_text: bool,
+    /// Mends damaged rows by a guess where it can. They still count as damage, and as a loss.
+    pub repair: bool,
 }
 
 impl ReadOptions {
@@ -123,7 +125,7 @@ impl Document {
                 let StoredPage { mut raster, damage, mut remarks, storage, reception } =
                     container.page(index).map_err(|cause| place.unreadable(cause))?;
                 if !damage.is_empty() {
-                    remarks.losses.insert(0, format!("{damage} damaged"));
+                    remarks.losses.insert(0, describe(&damage));
                 }
                 if reception.incomplete {
                     remarks.notes.push("the fax is incomplete: its call ended early".to_owned());
@@ -159,6 +161,14 @@ impl Document {
     }
 }
 
+fn describe(damage: &Damage) -> String {
+    match (damage.guessed_rows(), damage.bad_rows()) {
+        (0, _) => format!("{damage} damaged"),
+        (guessed, all) if guessed == all => format!("{damage} damaged, and mended by a guess"),
+        (guessed, _) => format!("{damage} damaged, and {guessed} of them mended by a guess"),
+    }
+}
+
 /// Gives a page whose file has no resolution the one that the user named.
 fn labelled(raster: Raster, options: &ReadOptions, fax: Option<&ComposeOptions>) -> Raster {
     let Raster::Bilevel(page) = raster else { return raster };
@@ -178,7 +188,9 @@ fn open_content(
     if source.len() == 0 {
         return Err(unreadable(FormatError::Empty));
     }
-    if let Some(container) = format::open_signed(&source, remarks).map_err(unreadable)? {
+    if let Some(container) =
+        format::open_signed(&source, options.repair, remarks).map_err(unreadable)?
+    {
         return Ok(Content::Fax(container));
     }
     let bytes = source.read_whole(0).map_err(|cause| unreadable(cause.into()))?;
@@ -191,9 +203,9 @@ fn open_content(
             compose::Source::open(bytes, kind).map_err(|cause| place.unfit(cause))?,
             kind,
         )),
-        None => Ok(Content::Fax(Box::new(
-            raw::Reader::open(bytes, &options.hints(), remarks).map_err(unreadable)?,
-        ))),
+        None => format::open_unsigned(&source, bytes, &options.hints(), options.repair, remarks)
+            .map(Content::Fax)
+            .map_err(unreadable),
     }
 }
 
@@ -202,6 +214,13 @@ fn open_source(path: &Path) -> io::Result<Source> {
         true => io::stdin().as_fd().try_clone_to_owned()?.into(),
         false => File::open(path)?,
     };
+    if file.metadata()?.is_dir() {
+        let cause = match &files_in(&[path.to_owned()])[..] {
+            [only] if only == path => "the folder holds no files",
+            _ => "it is a folder: name the files in it",
+        };
+        return Err(io::Error::new(io::ErrorKind::IsADirectory, cause));
+    }
     Source::new(file)
 }
 

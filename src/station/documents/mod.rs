@@ -16,9 +16,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod batch;
 mod convert;
 mod document;
 mod error;
+mod folders;
 mod name;
 mod output;
 mod pages;
@@ -33,6 +35,7 @@ pub use crate::format::{FormatError, Reception, Storage};
 pub use convert::{Conversion, ConvertError, Faxing, Progress};
 pub use document::{InputPage, Origin, ReadOptions};
 pub use error::{ReadError, WriteError};
+pub use folders::files_in;
 pub(crate) use output::OutputFile;
 pub use output::save;
 pub use pages::Pages;

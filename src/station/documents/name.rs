@@ -29,7 +29,11 @@ impl Name {
         });
         let stem = if is_kind { input.file_stem() } else { input.file_name() };
         let stem = stem.filter(|_| !is_standard(input)).unwrap_or("stdin".as_ref());
-        Self { path: folder.join(stem).with_added_extension(format.extension()), is_pattern: false }
+        Self::in_format(&folder.join(stem), format)
+    }
+
+    pub fn in_format(stem: &Path, format: Format) -> Self {
+        Self { path: stem.with_added_extension(format.extension()), is_pattern: false }
     }
 
     /// The file's name if there is only one.

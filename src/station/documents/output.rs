@@ -32,9 +32,9 @@ pub fn save(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), WriteEr
 
 /// The files that must not be replaced, under whatever name.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Spared(Arc<HashSet<(u64, u64)>>);
+pub(super) struct ProtectedInputs(Arc<HashSet<Identity>>);
 
-impl Spared {
+impl ProtectedInputs {
     pub fn new(inputs: &[PathBuf]) -> Self {
         let metadata = |path: &PathBuf| match is_standard(path) {
             true => File::from(io::stdin().as_fd().try_clone_to_owned()?).metadata(),
@@ -52,7 +52,10 @@ impl Spared {
     }
 }
 
-fn identity(file: &Metadata) -> (u64, u64) {
+/// What a file is, under any of its names.
+pub(super) type Identity = (u64, u64);
+
+pub(super) fn identity(file: &Metadata) -> Identity {
     (file.dev(), file.ino())
 }
 
@@ -66,14 +69,14 @@ pub(super) struct Destination {
 }
 
 impl Destination {
-    pub fn new(path: &Path, spared: &Spared) -> Result<Self, WriteError> {
+    pub fn new(path: &Path, protected: &ProtectedInputs) -> Result<Self, WriteError> {
         let failed = |cause| WriteError::io(path, cause);
         let earlier = match fs::metadata(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             found => Some(found.map_err(failed)?),
         };
         if let Some(earlier) = &earlier {
-            spared.check(path, earlier)?;
+            protected.check(path, earlier)?;
             if !earlier.is_file() {
                 return Err(failed(io::Error::other("it is not a regular file")));
             }
@@ -190,21 +193,21 @@ pub(crate) struct OutputFile {
 
 impl OutputFile {
     pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self, WriteError> {
-        Self::sparing(path, &Spared::new(inputs))
+        Self::protecting(path, &ProtectedInputs::new(inputs))
     }
 
-    pub(super) fn sparing(path: &Path, spared: &Spared) -> Result<Self, WriteError> {
+    pub(super) fn protecting(path: &Path, protected: &ProtectedInputs) -> Result<Self, WriteError> {
         let (file, destination) =
             match open_stream(path).map_err(|cause| WriteError::io(path, cause))? {
                 Some(stream) if stream.is_terminal() && is_standard(path) => {
                     return Err(WriteError::Terminal);
                 }
                 Some(stream) => {
-                    stream.metadata().map_or(Ok(()), |stream| spared.check(path, &stream))?;
+                    stream.metadata().map_or(Ok(()), |stream| protected.check(path, &stream))?;
                     (stream, None)
                 }
                 None => {
-                    let destination = Destination::new(path, spared)?;
+                    let destination = Destination::new(path, protected)?;
                     (destination.nameless()?, Some(destination))
                 }
             };

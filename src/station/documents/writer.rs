@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::name::Name;
-use super::output::{Destination, OutputFile, Spared, Staged};
+use super::output::{Destination, OutputFile, ProtectedInputs, Staged};
 use super::target::{Coded, Target};
 use super::{Format, WriteError, WriteOptions};
 use crate::Page;
@@ -27,7 +27,7 @@ pub struct Written {
 pub struct PageWriter {
     name: Name,
     target: Target,
-    spared: Spared,
+    protected: ProtectedInputs,
     sink: Sink,
     is_stream: bool,
     pages: u32,
@@ -57,11 +57,19 @@ impl PageWriter {
         options: &WriteOptions,
         inputs: &[PathBuf],
     ) -> Result<Self, WriteError> {
-        Self::sparing(Name::given(path), Target::new(path, options)?, Spared::new(inputs))
+        Self::protecting(
+            Name::given(path),
+            Target::new(path, options)?,
+            ProtectedInputs::new(inputs),
+        )
     }
 
-    pub(super) fn sparing(name: Name, target: Target, spared: Spared) -> Result<Self, WriteError> {
-        let file = OutputFile::sparing(&name.alone(), &spared)?;
+    pub(super) fn protecting(
+        name: Name,
+        target: Target,
+        protected: ProtectedInputs,
+    ) -> Result<Self, WriteError> {
+        let file = OutputFile::protecting(&name.alone(), &protected)?;
         let is_stream = file.is_stream();
         let sink = match target.format {
             _ if !is_stream && (name.is_pattern || target.holds_one_page()) => {
@@ -71,7 +79,7 @@ impl PageWriter {
             Format::Pdf => Sink::Pdf(pdf::Writer::new(file)),
             _ => Sink::Plain(file),
         };
-        Ok(Self { name, target, spared, sink, is_stream, pages: 0 })
+        Ok(Self { name, target, protected, sink, is_stream, pages: 0 })
     }
 
     /// Whether the output is a pipe or a device, which gets the pages as they come.
@@ -120,7 +128,7 @@ impl PageWriter {
     /// If there is no page, or a file cannot be written.
     pub fn finish(self) -> Result<Written, WriteError> {
         let paths = self.paths();
-        let Self { name, spared, sink, pages, .. } = self;
+        let Self { name, protected, sink, pages, .. } = self;
         let file = match sink {
             _ if pages == 0 => return Err(WriteError::NoPages(name.path)),
             Sink::Tiff(file) => file.finish(OutputFile::amend),
@@ -129,7 +137,7 @@ impl PageWriter {
             Sink::Apart { spool, ends } if ends.len() == 1 => Ok(spool),
             Sink::Apart { spool, ends } => {
                 let bytes = spool.len();
-                part(spool, &ends, &paths, &spared)?;
+                part(spool, &ends, &paths, &protected)?;
                 return Ok(Written { paths, pages, bytes });
             }
         };
@@ -170,11 +178,11 @@ fn part(
     spool: OutputFile,
     ends: &[u64],
     paths: &[PathBuf],
-    spared: &Spared,
+    protected: &ProtectedInputs,
 ) -> Result<(), WriteError> {
     let (spool, mut start) = (spool.into_file()?, 0);
     let stage = |(path, &end): (&PathBuf, &u64)| {
-        Destination::new(path, spared)?.stage(&spool, std::mem::replace(&mut start, end)..end)
+        Destination::new(path, protected)?.stage(&spool, std::mem::replace(&mut start, end)..end)
     };
     let staged: Vec<Staged> = paths.iter().zip(ends).map(stage).collect::<Result<_, _>>()?;
     staged.into_iter().try_for_each(Staged::place)

@@ -3,6 +3,7 @@
 mod detection;
 mod oddities;
 mod recovery;
+mod repair;
 mod round_trip;
 
 const EOL: &str = "000000000001";

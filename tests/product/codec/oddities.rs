@@ -101,6 +101,13 @@ fn reads_uncompressed_mode_in_both_kinds_of_row() {
 }
 
 #[test]
+fn uncompressed_mode_runs_on_from_one_row_into_the_next() {
+    // 1, 01, 001, then 0001 across the edge, 00001 and an exit with one more white.
+    let stream = format!("0000001111 1 01 001 0001 00001 000000010 {EOL}{EOL}");
+    assert_eq!(read(Coding::Mmr, None, &stream), sound(&[0b1010_0100, 0b0100_0010]));
+}
+
+#[test]
 fn a_first_row_that_is_nearly_an_eol_is_a_row() {
     // 11 white and 18 black.
     let stream = bytes(&format!("{EOL} 01000 0000001000 {}", EOL.repeat(6)));

@@ -206,9 +206,9 @@ fn directories_that_loop_give_each_page_once() {
 }
 
 #[test]
-fn a_folder_or_an_endless_device_is_no_input() {
+fn an_empty_folder_or_an_endless_device_is_no_input() {
     let folder = Folder::new();
-    assert_has(&folder.run("info .").messages(1), "is a directory");
+    assert_has(&folder.run("info .").messages(1), "the folder holds no files");
     assert_has(&folder.run("info /dev/zero").messages(1), "does not come to an end");
 }
 

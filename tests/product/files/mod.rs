@@ -2,8 +2,10 @@
 
 mod batch;
 mod fax_programs;
+mod folders;
 mod hostile;
 mod outputs;
+mod repair;
 mod settings;
 mod streams;
 mod tiff;

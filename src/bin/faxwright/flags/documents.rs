@@ -79,6 +79,10 @@ pub struct ReadFlags {
     #[arg(long)]
     strict: bool,
 
+    /// Report damaged rows without mending them by a guess
+    #[arg(long)]
+    no_repair: bool,
+
     /// Which end of a byte holds a raw stream's first bit [default: detected]
     #[arg(long, value_enum, ignore_case = true, value_name = "ORDER")]
     bit_order: Option<BitOrderName>,
@@ -96,7 +100,7 @@ impl ReadFlags {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.pages = self.pages.clone();
-        options.strict = self.strict;
+        (options.strict, options.repair) = (self.strict, !self.no_repair);
         options.bit_order = self.bit_order.map(|name| match name {
             BitOrderName::Msb => BitOrder::MsbFirst,
             BitOrderName::Lsb => BitOrder::LsbFirst,

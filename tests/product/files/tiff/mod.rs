@@ -2,6 +2,7 @@
 
 pub mod build;
 mod jpeg;
+mod salvage;
 
 use faxwright::codec::{self, Alignment, Coding, EncodeOptions, EndMark, Eols};
 use faxwright::{Colour, Orientation, Page, Resolution};
@@ -249,10 +250,16 @@ fn a_file_cut_before_its_last_directory_gives_the_rows_that_it_has() {
     assert_eq!(cut(&found[1], (0, 0), (1728, 30)), cut(&pages[1], (0, 0), (1728, 30)));
 }
 
+fn in_an_unknown_compression() -> Image {
+    let mut data = vec![0; 900];
+    fastrand::Rng::with_seed(1).fill(&mut data);
+    Image::new(&page(), 50000, vec![data])
+}
+
 #[test]
 fn an_unreadable_page_is_left_out_of_a_rescue_but_stops_a_fax() {
     let pages = fax_pages(2);
-    let images = [Image::mmr(&pages[0]).with(COMPRESSION, &[50000]), Image::mmr(&pages[1])];
+    let images = [in_an_unknown_compression(), Image::mmr(&pages[1])];
     let folder = Folder::with("in", file(&images, Endian::Little));
     let (found, warnings) = folder.decode("in");
     assert_eq!(found, pages[1..]);
@@ -266,7 +273,7 @@ fn an_unreadable_page_is_left_out_of_a_rescue_but_stops_a_fax() {
 #[test]
 fn a_file_with_no_readable_page_fails_even_among_good_ones() {
     let good = Image::mmr(&fax_pages(1)[0]);
-    let folder = Folder::with("bad", good.clone().with(COMPRESSION, &[50000]).file());
+    let folder = Folder::with("bad", in_an_unknown_compression().file());
     folder.put("good", good.file());
     for inputs in ["good bad", "bad good"] {
         let message = folder.run(&format!("decode {inputs} -o out.pdf")).messages(1);

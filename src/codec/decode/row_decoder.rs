@@ -3,11 +3,11 @@
 use super::canvas::Canvas;
 use super::finding::Finding;
 use super::reader::{self, Position};
-use super::recovery::Habit;
+use super::recovery::EolPattern;
 use super::rows::{self, Reading};
 use crate::codec::changes::Changes;
 use crate::codec::kernel::{Job, Kernel, Portable};
-use crate::codec::{Coding, DecodeError, DecodeOptions, Ending, Eols};
+use crate::codec::{Coding, DecodeError, DecodeOptions, Decoded, Ending};
 
 pub const LONGEST_CODE: usize = 13;
 
@@ -64,13 +64,13 @@ impl Rows {
     }
 }
 
-pub struct Walk {
+pub struct RowDecoder {
     pub rows: Rows,
     pub canvas: Canvas,
     /// The start of the next row, after its EOL; or, once there is an ending, the end of the page.
     pub at: Position,
     pub ending: Option<Ending>,
-    pub habit: Habit,
+    pub eol_pattern: EolPattern,
     has_eols: bool,
     /// Whether a stream that needs no EOLs has shown that it has them.
     pub has_lone_eols: bool,
@@ -86,40 +86,20 @@ pub struct Walk {
 }
 
 /// Reads as many rows as the input allows.
-pub struct Advance<'a>(pub &'a mut Walk, pub Input<'a>);
+pub struct Advance<'a>(pub &'a mut RowDecoder, pub Input<'a>);
 
 impl Job for Advance<'_> {
     type Output = Result<(), DecodeError>;
 
     #[inline(always)]
     fn run(self, kernel: impl Kernel) -> Self::Output {
-        let Self(walk, input) = self;
-        while walk.ending.is_none() {
-            let reading = walk.rows.read(input.data, walk.at);
-            if let Ok(end) = reading
-                && let Some(next) = walk.start_after(input, end)
-                && !walk.is_adrift
-                && !walk.is_suspect
-            {
-                walk.keep_row(kernel)?;
-                walk.habit.learn(end..next);
-                walk.move_on(end, next);
-                continue;
-            }
-            let finding = match walk.has_eols {
-                true => walk.look_closer(input, reading),
-                false => walk.look_closer_without_eols(input, reading),
-            };
-            match finding {
-                Some(finding) => walk.follow(finding)?,
-                None => break,
-            }
-        }
+        let Self(decoder, input) = self;
+        while decoder.ending.is_none() && decoder.step(kernel, input)? {}
         Ok(())
     }
 }
 
-impl Walk {
+impl RowDecoder {
     pub fn new(options: &DecodeOptions) -> Result<Self, DecodeError> {
         let canvas = Canvas::new(options)?;
         let white = Changes::new(options.width);
@@ -128,8 +108,8 @@ impl Walk {
             canvas,
             at: 0,
             ending: None,
-            habit: Habit::default(),
-            has_eols: options.eols == Eols::Present && options.coding != Coding::Mmr,
+            eol_pattern: EolPattern::default(),
+            has_eols: options.has_eols(),
             has_lone_eols: false,
             boundary_bits: options.alignment.bits(),
             gap_start: 0,
@@ -137,6 +117,36 @@ impl Walk {
             is_adrift: false,
             is_suspect: false,
         })
+    }
+
+    /// Reads a row, or whatever stands in its place. Returns false if that takes more data.
+    #[inline(always)]
+    pub fn step(&mut self, kernel: impl Kernel, input: Input) -> Result<bool, DecodeError> {
+        let reading = self.rows.read(input.data, self.at);
+        if let Ok(end) = reading
+            && let Some(next) = self.start_after(input, end)
+            && !self.is_adrift
+            && !self.is_suspect
+        {
+            self.keep_row(kernel)?;
+            self.eol_pattern.learn(end..next);
+            self.move_on(end, next);
+            return Ok(true);
+        }
+        let finding = match self.has_eols {
+            true => self.resync(input, reading),
+            false => self.resync_without_eols(input, reading),
+        };
+        finding.map_or(Ok(false), |finding| self.follow(finding).map(|()| true))
+    }
+
+    /// The page, once there is no more to read. `input` starts so many bytes into the stream.
+    pub fn finish(self, input: Input, dropped_bytes: usize) -> Result<Decoded, DecodeError> {
+        let end = dropped_bytes * 8 + self.at.min(input.end());
+        let ending = self.ending.unwrap_or(Ending::EndOfData);
+        let longest_loss = self.canvas.longest_loss();
+        let (page, damage) = self.canvas.finish()?;
+        Ok(Decoded { page, damage, ending, consumed: end.div_ceil(8), end, longest_loss })
     }
 
     /// Where the next row starts, if the one that ends here is closed as it should be.
