@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use faxwright::station::Stop;
 use faxwright::station::call::{CallEvent, Fax, ModemOptions, SendEvent, SendOptions, send};
 use faxwright::station::documents::{ComposeOptions, Header, Pages, ReadOptions};
+use faxwright::station::number::DialPlan;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args_os().skip(1);
     let (Some(port), Some(number)) = (arguments.next(), arguments.next()) else {
         return Err("usage: send PORT NUMBER FILE...".into());
     };
-    let number = number.to_string_lossy().parse()?;
+    let number = DialPlan::default().dial_string(&number.to_string_lossy())?;
     let files: Vec<PathBuf> = arguments.map(PathBuf::from).collect();
 
     let mut fax = Fax::new();

@@ -2,6 +2,7 @@
 
 pub mod call;
 pub mod documents;
+pub mod number;
 mod paper;
 pub mod print;
 pub mod scan;
