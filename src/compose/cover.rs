@@ -1,9 +1,13 @@
-//! The cover page.
+//! The cover page, and two things that are set in its style.
+
+mod continuation;
+mod report;
 
 use super::lettering::{Face, Pen, Style, missing_characters};
 use super::text::{blank_sheet, lines};
 use super::{ComposeError, ComposeWarning, Header};
 use crate::{Colour, Page, Resolution};
+pub(crate) use report::report_page;
 
 const TITLE: Style = Style::new(Face::Proportional, 44.0);
 const BODY: Style = Style::new(Face::Proportional, 12.0);

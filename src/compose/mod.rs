@@ -16,6 +16,7 @@ mod text;
 mod threshold;
 
 pub use cover::Cover;
+pub(crate) use cover::report_page;
 pub(crate) use error::guarded;
 pub use error::{ComposeError, ComposeWarning};
 pub(crate) use fit::SQUARE;

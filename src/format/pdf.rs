@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::Reception;
 use crate::codec::{self, Coding, EncodeOptions};
 use crate::{Page, Resolution};
 
@@ -16,13 +17,50 @@ pub(crate) struct Image {
     height: u32,
     resolution: Resolution,
     data: Vec<u8>,
+    /// The entries of the document's information dictionary, should this be its first page.
+    information: Option<String>,
 }
 
 impl Image {
     pub fn new(page: &Page) -> Self {
         let data = codec::encode(page, &EncodeOptions::new(Coding::Mmr));
-        Self { width: page.width(), height: page.height(), resolution: page.resolution(), data }
+        let (width, height, resolution) = (page.width(), page.height(), page.resolution());
+        Self { width, height, resolution, data, information: None }
     }
+
+    /// Has the file say who sent the page, and when.
+    pub fn record(&mut self, reception: &Reception) {
+        self.information = Some(information(reception)).filter(|entries| !entries.is_empty());
+    }
+}
+
+fn information(reception: &Reception) -> String {
+    let noted = |name: &str| {
+        let mut lines = reception.description.iter().flat_map(|notes| notes.lines());
+        lines.find_map(|line| line.strip_prefix(name)?.strip_prefix('='))
+    };
+    let ident = reception.ident.as_deref().map(str::trim).filter(|ident| !ident.is_empty());
+    let mut entries = String::new();
+    if let Some(sender) = ident.or_else(|| noted("caller_number")).or_else(|| noted("caller_name"))
+    {
+        let title = text_string(&format!("Fax from {sender}"));
+        entries += &format!("/Title {title} /Author {} ", text_string(sender));
+    }
+    // Like TIFF's, the time is local and names no zone.
+    let time =
+        reception.time.iter().flat_map(|time| time.matches(|digit: char| digit.is_ascii_digit()));
+    if let Some(time) = Some(time.collect::<String>()).filter(|time| time.len() == 14) {
+        entries += &format!("/CreationDate (D:{time}) ");
+    }
+    entries
+}
+
+/// A caller chooses its ident, so anything that PDF gives a meaning goes in hexadecimal.
+fn text_string(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !b"()\\".contains(&byte)) {
+        return format!("({text})");
+    }
+    format!("<FEFF{}>", text.encode_utf16().map(|unit| format!("{unit:04X}")).collect::<String>())
 }
 
 /// Keeps only each object's offset, so that memory does not grow with the pages' data.
@@ -31,16 +69,18 @@ pub(crate) struct Writer<W> {
     position: u64,
     /// Of object 1 onwards.
     offsets: Vec<u64>,
+    information: Option<String>,
 }
 
 impl<W: Write> Writer<W> {
     pub fn new(out: W) -> Self {
-        Self { out, position: 0, offsets: vec![0; FIXED_OBJECTS] }
+        Self { out, position: 0, offsets: vec![0; FIXED_OBJECTS], information: None }
     }
 
     pub fn add(&mut self, image: &Image) -> io::Result<()> {
-        let Image { width, height, resolution, data } = image;
+        let Image { width, height, resolution, data, information } = image;
         if self.position == 0 {
+            self.information.clone_from(information);
             // The bytes above 127 tell programs that move files not to treat this one as text.
             self.put(b"%PDF-1.4\n%\xE6\xE1\xF8\xF7\n")?;
         }
@@ -75,10 +115,17 @@ impl<W: Write> Writer<W> {
         let tree = format!("/Type /Pages /Count {} /Kids [{}]", kids.len(), kids.join("\n"));
         self.object(2, &tree, None)?;
 
+        let mut trailer = "/Root 1 0 R".to_owned();
+        if let Some(entries) = self.information.take() {
+            self.offsets.push(0);
+            self.object(self.offsets.len(), entries.trim_end(), None)?;
+            trailer += &format!(" /Info {} 0 R", self.offsets.len());
+        }
+
         let size = self.offsets.len() + 1;
         let mut table = format!("xref\n0 {size}\n0000000000 65535 f \n");
         table.extend(self.offsets.iter().map(|offset| format!("{offset:010} 00000 n \n")));
-        table += &format!("trailer\n<< /Size {size} /Root 1 0 R >>\n");
+        table += &format!("trailer\n<< /Size {size} {trailer} >>\n");
         table += &format!("startxref\n{}\n%%EOF\n", self.position);
         self.put(table.as_bytes())?;
         Ok(self.out)

@@ -14,11 +14,12 @@ pub(super) fn in_background<T>(
     sink: &mut (dyn PageSink + Send),
     work: impl FnOnce(&mut dyn PageStore) -> T,
 ) -> T {
-    let (pages, to_store) = mpsc::channel();
+    let (pages, to_store) = mpsc::channel::<ReceivedPage>();
     let (stored, results) = mpsc::channel();
     std::thread::scope(|scope| {
-        scope
-            .spawn(move || to_store.into_iter().try_for_each(|page| stored.send(sink.store(page))));
+        scope.spawn(move || {
+            to_store.into_iter().try_for_each(|page| stored.send(sink.store(page.repaired())))
+        });
         work(&mut Background { pages, results, pending: 0 })
     })
 }

@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use super::{CallError, Ident};
-use crate::codec::{Coding, Damage};
+use crate::codec::{self, BitOrder, Coding, Damage, DecodeOptions, Effort};
 use crate::{Page, Resolution};
 
 /// What our end of a call offers and asks for.
@@ -27,6 +27,9 @@ pub struct CallOptions {
     pub password: Option<Ident>,
     /// Count a page as confirmed though the far end rejects it, for machines that reject them all.
     pub ignore_rtn: bool,
+    /// Mend by a guess the damaged rows of a page received without error correction. What the sender
+    /// is told of the page stays the same.
+    pub repair: bool,
     /// Assume from the start that the line drops carriers, as a redial does after a call broke off.
     pub(crate) short_bursts: bool,
 }
@@ -41,6 +44,7 @@ impl Default for CallOptions {
             subaddress: None,
             password: None,
             ignore_rtn: false,
+            repair: true,
             short_bursts: false,
         }
     }
@@ -83,6 +87,23 @@ pub(crate) struct ReceivedPage {
     pub subaddress: Option<Ident>,
     /// False for a page that was rejected and never sent again, or that the call broke off in.
     pub confirmed: bool,
+    /// The data as it came, if its damage is to be repaired.
+    pub to_repair: Option<Vec<u8>>,
+}
+
+impl ReceivedPage {
+    /// With its damage mended as far as can be while the sender waits.
+    pub fn repaired(mut self) -> Self {
+        let Some(data) = self.to_repair.take() else { return self };
+        let mut options = DecodeOptions::new(self.coding, self.page.width());
+        (options.bit_order, options.resolution) = (BitOrder::LsbFirst, self.page.resolution());
+        let (plain, mut effort) =
+            (codec::decode(&data, &options), Effort::during_a_call(data.len()));
+        if let Ok(mended) = codec::repair(&data, &options, plain, &mut effort) {
+            (self.page, self.damage) = (mended.page, mended.damage);
+        }
+        self
+    }
 }
 
 /// Where received pages go.

@@ -1,6 +1,6 @@
 //! What `encode` and `decode` share: where the pages go, progress, and the report.
 
-use std::io::{self, ErrorKind, IsTerminal};
+use std::io::{self, ErrorKind};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,13 +10,13 @@ use clap::{Args, ValueHint};
 use faxwright::station::documents::{
     Conversion, ConvertError, Format, PageWriter, Progress, WriteError, Written, files_in,
 };
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::failure::Failure;
 use crate::flags::documents::{FormatName, OUTPUT_HELP};
+use crate::progress::Bar;
 use crate::report::{check_json, outputs_json};
 use crate::terminal;
 
@@ -97,24 +97,23 @@ impl ConvertFlags {
         conversion.each(&self.inputs, folder, |input, pages, writer| {
             let mut tally = Tally::default();
             pages.into_iter().for_each(|page| tally.add(page, &bar));
-            let outcome = writer.and_then(|writer| signals.finish(writer));
+            let outcome = writer.and_then(|writer| signals.finish(writer)).map_err(Failure::from);
             if self.json {
-                let mut report = match &outcome {
-                    Ok(written) => tally.report(written),
-                    Err(error) => json!({"error": error.to_string()}),
-                };
+                let mut report =
+                    outcome.as_ref().map_or(json!({}), |written| tally.report(written));
                 report["input"] = input.to_string_lossy().into();
-                reports.push(report);
+                report["warnings"] = tally.warnings.into();
+                reports.push(match &outcome {
+                    Ok(_) => report,
+                    Err(failure) => terminal::with_error(report, Some(failure)),
+                });
             }
             failures.extend(outcome.err());
             done += 1;
             bar.advance(done, total);
         })?;
         drop(bar);
-        if self.json {
-            terminal::say_json(&json!({"files": reports}))?;
-        }
-        Failure::of_batch(failures.into_iter().map(Failure::from).collect(), done)
+        end_batch(failures, done, self.json.then_some(reports))
     }
 }
 
@@ -123,23 +122,28 @@ impl From<ConvertError> for Failure {
         match error {
             ConvertError::Read(error) => error.into(),
             ConvertError::Write(error) => error.into(),
-            error => Self::new(&error).with_hint(error.hint()),
+            error => Self::new(&error).with_hint(error.hint()).with_code("bad_document"),
         }
     }
 }
 
-impl Failure {
-    /// Reports each failure of a batch of `total` files, and sums them up.
-    pub fn of_batch(mut failures: Vec<Self>, total: usize) -> Result<(), Self> {
-        if failures.is_empty() || total == 1 {
-            return failures.pop().map_or(Ok(()), Err);
-        }
-        let summary = Self::new(format_args!("{} of {total} files failed", failures.len()));
-        for failure in failures {
-            failure.report();
-        }
-        Err(summary)
+/// Reports each failure of a batch of `total` files and sums them up, after the JSON of the `files`.
+pub fn end_batch(
+    mut failures: Vec<Failure>,
+    total: usize,
+    files: Option<Vec<Value>>,
+) -> Result<(), Failure> {
+    let failure = if failures.is_empty() || total == 1 {
+        failures.pop()
+    } else {
+        failures.iter().for_each(Failure::report);
+        let summary = Failure::new(format_args!("{} of {total} files failed", failures.len()));
+        Some(summary.with_code("files_failed"))
+    };
+    if let Some(files) = files {
+        terminal::say_json(&terminal::with_error(json!({"files": files}), failure.as_ref()))?;
     }
+    failure.map_or(Ok(()), Err)
 }
 
 /// What the pages of one output had wrong.
@@ -165,47 +169,7 @@ impl Tally {
             "bytes": written.bytes,
             "damaged_rows": self.damaged_rows,
             "guessed_rows": self.guessed_rows,
-            "warnings": self.warnings,
         })
-    }
-}
-
-/// A progress bar, shown only on a terminal and only while there is more to come.
-struct Bar {
-    unit: &'static str,
-    is_wanted: bool,
-    shown: Option<ProgressBar>,
-}
-
-impl Bar {
-    fn new(unit: &'static str) -> Self {
-        Self { unit, is_wanted: io::stderr().is_terminal(), shown: None }
-    }
-
-    fn advance(&mut self, done: usize, total: usize) {
-        if self.is_wanted && done < total {
-            let new = || {
-                let style =
-                    ProgressStyle::with_template("{wide_bar} {pos} of {len} {msg}, {eta} left");
-                ProgressBar::new(total as u64)
-                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-                    .with_message(self.unit)
-            };
-            self.shown.get_or_insert_with(new).set_position(done as u64);
-        }
-    }
-
-    fn warn(&self, line: &str) {
-        match &self.shown {
-            Some(bar) => bar.suspend(|| terminal::warn(line)),
-            None => terminal::warn(line),
-        }
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.shown.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
 

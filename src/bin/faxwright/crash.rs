@@ -32,6 +32,7 @@ pub fn contained(
     panic::catch_unwind(command).unwrap_or_else(|_| {
         let reason = LATEST_PANIC.lock().map(|latest| latest.clone()).unwrap_or_default();
         Err(Failure::new(format_args!("internal fault: {reason}"))
-            .with_hint(Some("this is a bug in Faxwright; please report it")))
+            .with_hint(Some("this is a bug in Faxwright; please report it"))
+            .with_code("internal"))
     })
 }

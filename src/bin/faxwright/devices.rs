@@ -94,20 +94,20 @@ pub fn run(args: Args) -> Result<(), Failure> {
     });
     let groups = [modems, scanners, args.printers(announced, &stop)];
     if stop.is_requested() {
-        return Err(Failure::new("stopped on request"));
-    }
-    if args.json {
-        let lists = groups.iter().map(|group| (format!("{}s", group.kind), group.to_json()));
-        terminal::say_json(&Map::from_iter(lists).into())?;
-    } else {
-        groups.iter().try_for_each(|group| group.say(args.probe))?;
+        return Err(Failure::new("stopped on request").with_code("stopped"));
     }
     let failed: Vec<_> =
         groups.iter().filter(|group| group.fails()).map(|group| group.kind).collect();
-    if failed.is_empty() {
-        return Ok(());
+    let failure = (!failed.is_empty()).then(|| {
+        Failure::new(format_args!("not ready: {}", failed.join(", "))).with_code("not_ready")
+    });
+    if args.json {
+        let lists = groups.iter().map(|group| (format!("{}s", group.kind), group.to_json()));
+        terminal::say_json(&terminal::with_error(Map::from_iter(lists).into(), failure.as_ref()))?;
+    } else {
+        groups.iter().try_for_each(|group| group.say(args.probe))?;
     }
-    Err(Failure::new(format_args!("not ready: {}", failed.join(", "))))
+    failure.map_or(Ok(()), Err)
 }
 
 impl Args {

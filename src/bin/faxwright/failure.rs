@@ -1,12 +1,9 @@
-//! How a command fails: a message, perhaps a hint, and an exit code.
+//! How a command fails: a message, perhaps a hint, a code for scripts, and an exit code.
 
 use std::fmt::Display;
-use std::process::ExitCode;
-
-use crate::terminal;
 
 #[derive(Clone, Copy, Debug)]
-enum Exit {
+pub enum Exit {
     Failed = 1,
     Usage = 2,
     TryAgain = 75,
@@ -14,20 +11,22 @@ enum Exit {
 
 #[derive(Debug)]
 pub struct Failure {
-    message: String,
-    hint: Option<String>,
-    exit: Exit,
+    pub message: String,
+    pub hint: Option<String>,
+    /// The `error_code` of JSON, which stays the same from version to version.
+    pub code: &'static str,
+    pub exit: Exit,
 }
 
 impl Failure {
     /// Exit 1. The message names the file or device, and the cause.
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), hint: None, exit: Exit::Failed }
+        Self { message: message.to_string(), hint: None, code: "failed", exit: Exit::Failed }
     }
 
     /// Exit 2.
     pub fn usage(message: impl Display) -> Self {
-        Self { exit: Exit::Usage, ..Self::new(message) }
+        Self { exit: Exit::Usage, code: "usage", ..Self::new(message) }
     }
 
     /// Exit 75.
@@ -40,12 +39,7 @@ impl Failure {
         Self { hint: hint.map(|hint| hint.to_string()), ..self }
     }
 
-    /// Writes the message and its hint to standard error.
-    pub fn report(self) -> ExitCode {
-        terminal::note(format_args!("error: {}", self.message));
-        if let Some(hint) = &self.hint {
-            terminal::note(format_args!("hint: {hint}"));
-        }
-        ExitCode::from(self.exit as u8)
+    pub fn with_code(self, code: &'static str) -> Self {
+        Self { code, ..self }
     }
 }

@@ -10,6 +10,7 @@ use faxwright::station::documents::{
 };
 use serde_json::{Value, json};
 
+use crate::convert::end_batch;
 use crate::failure::Failure;
 use crate::flags::documents::{StreamFlags, warn_about};
 use crate::report::resolution_json;
@@ -43,19 +44,17 @@ pub fn run(args: Args) -> Result<(), Failure> {
     for path in &inputs {
         let mut file = File::default();
         let errors = file.read(path, &options).unwrap_or_else(|error| vec![error]);
+        let mut errors = errors.into_iter();
+        let failure = errors.next().map(Failure::from);
         if args.json {
-            files.push(file.to_json(path, errors.first()));
+            files.push(terminal::with_error(file.to_json(path), failure.as_ref()));
         } else {
             file.say(path)?;
         }
-        let mut errors = errors.into_iter();
-        failures.extend(errors.next().map(Failure::from));
+        failures.extend(failure);
         errors.for_each(terminal::warn);
     }
-    if args.json {
-        terminal::say_json(&json!({"files": files}))?;
-    }
-    Failure::of_batch(failures, inputs.len())
+    end_batch(failures, inputs.len(), args.json.then_some(files))
 }
 
 /// What is kept of a file's pages once their pixels are gone.
@@ -106,7 +105,7 @@ impl File {
         self.lines.iter().try_for_each(terminal::say)
     }
 
-    fn to_json(&self, path: &Path, error: Option<&ReadError>) -> Value {
+    fn to_json(&self, path: &Path) -> Value {
         json!({
             "input": path.to_string_lossy(),
             "format": self.format.as_deref().map(str::to_lowercase),
@@ -117,7 +116,6 @@ impl File {
             "incomplete": self.reception.incomplete,
             "pages": self.pages,
             "warnings": self.warnings,
-            "error": error.map(ReadError::to_string),
         })
     }
 }

@@ -7,9 +7,9 @@ use faxwright::station::documents::PageWriter;
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, FaxFlags};
+use crate::flags::call::{CallFlags, FaxFlags, draw};
 use crate::flags::documents::OutputFlags;
-use crate::report::{call_json, check_json, note_step, outputs_json, report_lines};
+use crate::report::{call_json, check_json, note_step, outputs_json, report_line, report_rows};
 use crate::{interrupt, terminal};
 
 /// Rehearse a call between two built-in modems: what would arrive, and how long it would take
@@ -44,7 +44,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     (options.call, options.trace) = (args.call.options(args.fax.header.ident())?, args.call.trace);
     let mut arrived =
         PageWriter::create(&args.output.output, &args.output.options(), &args.inputs)?;
-    let mut fax = args.fax.read(&args.inputs)?;
+    let mut fax = draw(args.fax.open(&args.inputs)?)?;
     args.fax.address(&mut fax, "")?;
 
     let (stop, pages) = (interrupt::stop_on_signal()?, fax.pages());
@@ -58,12 +58,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
         return terminal::say_json(&call_json(sent.facts(), more));
     }
     let mut lines = vec!["No telephone call was made: this was a simulation.".to_string()];
-    lines.extend(report_lines(&sent));
+    lines.extend(report_rows(&sent).iter().map(report_line));
     if args.output.is_stdout() {
         lines.iter().for_each(terminal::note);
         return Ok(());
     }
-    lines
-        .extend(written.paths.iter().map(|path| format!("{:<14}{}", "Arrived as", path.display())));
+    lines.extend(
+        written.paths.iter().map(|path| report_line(&("Arrived as", path.display().to_string()))),
+    );
     lines.iter().try_for_each(terminal::say)
 }

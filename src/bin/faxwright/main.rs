@@ -13,6 +13,8 @@ mod info;
 mod interrupt;
 mod loopback;
 mod print;
+mod progress;
+mod proof;
 mod receive;
 mod report;
 mod scan;
@@ -20,6 +22,7 @@ mod scanning;
 mod send;
 mod settings;
 mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -67,18 +70,19 @@ fn parse() -> Result<Command, Failure> {
     {
         return Ok(command);
     }
-    let program = settings.and_then(|settings| match settings {
-        Some(settings) => settings.apply(Cli::command()),
-        None => Ok(Cli::command()),
+    let program = || usage::with_short_help(settings::with_home_folder(Cli::command()));
+    let preset = settings.and_then(|settings| match settings {
+        Some(settings) => settings.apply(program()),
+        None => Ok(program()),
     });
     // Help must be within reach while the settings are broken.
-    let program = program.inspect_err(|_| match Cli::try_parse() {
+    let preset = preset.inspect_err(|_| match program().try_get_matches() {
         Err(help) if !help.use_stderr() => help.exit(),
         _ => {}
-    })?;
-    Ok(Cli::from_arg_matches_mut(&mut program.get_matches())
-        .unwrap_or_else(|error| error.exit())
-        .command)
+    });
+    let matches = preset.map_err(|failure| failure.with_code("bad_settings"))?.try_get_matches();
+    let cli = matches.and_then(|mut matches| Cli::from_arg_matches_mut(&mut matches));
+    Ok(cli.unwrap_or_else(|error| usage::exit(&error)).command)
 }
 
 /// Describing every command to clap takes as long as coding a page, and scripts run these two by
@@ -107,5 +111,12 @@ fn run() -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    crash::contained(run).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    // Looked for by hand, since a script is owed a document even if its arguments do not parse.
+    if std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json") {
+        terminal::expect_json();
+    }
+    let Err(failure) = crash::contained(run) else { return ExitCode::SUCCESS };
+    failure.report();
+    failure.report_as_json();
+    ExitCode::from(failure.exit as u8)
 }

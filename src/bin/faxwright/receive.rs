@@ -50,6 +50,10 @@ pub struct Args {
     #[arg(long, value_name = "COMMAND", env = "FAXWRIGHT_EXEC")]
     exec: Option<OsString>,
 
+    /// Store damaged rows without mending them by a guess
+    #[arg(long)]
+    no_repair: bool,
+
     /// Report each call as a line of JSON
     #[arg(long)]
     json: bool,
@@ -84,6 +88,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         None => Calls::All,
     };
     options.call = args.call.options(args.ident.ident())?;
+    options.call.repair = !args.no_repair;
     args.mailbox.add_to(&mut options.call);
     (options.rings, options.awaits_caller_id) = (args.rings.unwrap_or(1), args.rings.is_none());
     (options.pdf, options.exec) = (args.pdf, args.exec);
@@ -95,7 +100,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut result = if is_single { Err(FaxError::Stopped) } else { Ok(()) };
     call::receive(&options, &interrupt::stop_on_signal()?, &mut |event| {
         let ReceiveEvent::Received(fax) = event else { return log(event) };
-        if let Err(failure) = report(&fax, args.json) {
+        if let Err(failure) = report(&fax, args.pdf, args.json) {
             failure.report();
         }
         match fax.result {
@@ -135,9 +140,18 @@ fn log(event: ReceiveEvent) {
     }
 }
 
-fn report(fax: &ReceivedFax, json: bool) -> Result<(), Failure> {
+fn report(fax: &ReceivedFax, wants_pdf: bool, json: bool) -> Result<(), Failure> {
+    let damage = fax.file.as_ref().filter(|_| fax.damaged_rows > 0).map(|file| {
+        let (file, damaged, guessed) = (file.display(), fax.damaged_rows, fax.guessed_rows);
+        format!("{file}: rows damaged on the line: {damaged}, mended by a guess: {guessed}")
+    });
+    damage.iter().for_each(terminal::warn);
     if !json {
         return fax.file.iter().try_for_each(|file| terminal::say(file.display()));
     }
-    terminal::say_json(&call_json(fax.facts(), json!({})))
+    // The warnings on the terminal since the last line may be about other calls.
+    let lacks_pdf = wants_pdf && fax.file.is_some() && fax.pdf.is_none();
+    let warnings: Vec<_> =
+        damage.into_iter().chain(lacks_pdf.then(|| "it has no PDF".into())).collect();
+    terminal::say_json(&call_json(fax.facts(), json!({"warnings": warnings})))
 }

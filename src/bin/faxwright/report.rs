@@ -74,8 +74,15 @@ pub fn call_json(facts: Facts, more: Value) -> Value {
     fields.into()
 }
 
-/// The transmission report as lines of text.
-pub fn report_lines(sent: &Transmission) -> Vec<String> {
+/// A name and its value.
+pub type Row = (&'static str, String);
+
+pub fn report_line((name, value): &Row) -> String {
+    format!("{name:<14}{value}")
+}
+
+/// What the transmission report says of the calls.
+pub fn report_rows(sent: &Transmission) -> Vec<Row> {
     let report = &sent.report;
     let correction = if report.ecm { "with" } else { "no" };
     let (pages, frames) = (report.pages_resent, report.frames_resent);
@@ -88,5 +95,5 @@ pub fn report_lines(sent: &Transmission) -> Vec<String> {
         ("Calls", (sent.calls > 1).then(|| sent.calls.to_string())),
         ("Line time", Some(format!("{:.1} s", seconds(report.duration.as_secs_f64())))),
     ];
-    rows.into_iter().filter_map(|(name, value)| Some(format!("{name:<14}{}", value?))).collect()
+    rows.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }

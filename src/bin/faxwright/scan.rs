@@ -59,9 +59,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.json {
         let pages = written.as_ref().map_or(0, |written| written.pages);
         let outputs = outputs_json(written.as_ref().map_or(&[], |written| &written.paths[..]));
-        terminal::say_json(
-            &json!({ "pages": pages, "outputs": outputs, "complete": scanned.is_ok() }),
-        )?;
+        let report = json!({ "pages": pages, "outputs": outputs, "complete": scanned.is_ok() });
+        terminal::say_json(&terminal::with_error(report, scanned.as_ref().err()))?;
     }
     if let Some(written) = written {
         let verb = if scanned.is_ok() { "scanned" } else { "kept" };

@@ -55,7 +55,9 @@ pub fn scan(
         }
         let goes_on = is_attended && scanner.source() == Source::Flatbed && wants_more(stop);
         if stop.is_requested() {
-            return Err(Failure::new(format_args!("{name}: stopped on request")));
+            return Err(
+                Failure::new(format_args!("{name}: stopped on request")).with_code("stopped")
+            );
         } else if !goes_on {
             break;
         }

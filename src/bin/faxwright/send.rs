@@ -3,16 +3,23 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueHint;
 use faxwright::station::Stop;
-use faxwright::station::call::{self, DialString, Fax, SendEvent, SendOptions, Transmission};
-use serde_json::json;
+use faxwright::station::call::{
+    self, DialString, Fax, FaxError, ModemOptions, SendEvent, SendOptions, Transmission,
+};
+use jiff::Timestamp;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, FaxFlags, MailboxFlags, ModemFlags};
+use crate::flags::call::{CallFlags, FaxFlags, MailboxFlags, ModemFlags, draw};
 use crate::flags::scanner::ScannerFlags;
-use crate::report::{call_json, note_step, report_lines};
+use crate::proof::{Proof, report_file};
+use crate::report::note_step;
 use crate::scanning::{self, AllBlank};
 use crate::{interrupt, terminal};
+
+/// So many pages take longer to draw than the modem does to answer, so it is checked first.
+const LONG_DOCUMENT: usize = 4;
 
 /// Dial a number and send documents, or pages from a scanner
 #[derive(clap::Args)]
@@ -21,7 +28,7 @@ Exits with 0 only if the far end confirmed every page, and with 75 if another tr
 
 Examples:
   faxwright send 555-0100 letter.pdf --modem /dev/ttyACM0 --retries 3
-  faxwright send '+49 (30) 123-456' letter.pdf --modem /dev/ttyACM0 --international-prefix 00
+  faxwright send '+49 (30) 123-456' letter.pdf --modem /dev/ttyACM0 --country US --report sent.pdf
   faxwright send 555-0100 --scanner http://192.168.1.20:80/eSCL --modem /dev/ttyACM0")]
 pub struct Args {
     /// The number, as you would write it; a comma is a pause
@@ -43,6 +50,10 @@ pub struct Args {
     /// Count a page as sent although the far end rejects it, for machines that reject every page
     #[arg(long)]
     ignore_rtn: bool,
+
+    /// Also write the report as a PDF file, with the first page on it
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    report: Option<PathBuf>,
 
     /// Give the transmission report as JSON
     #[arg(long)]
@@ -68,7 +79,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let number = args.modem.dial_string(&args.number)?;
     let scans =
         args.scanner.on_command_line() || args.inputs.is_empty() && args.scanner.name().is_some();
-    if args.inputs.is_empty() && !scans && args.fax.header.cover().is_none() {
+    if args.inputs.is_empty() && !scans && !args.fax.header.is_cover_typed() {
         let hint = "name the files after the number, or a scanner with --scanner";
         return Err(Failure::usage("there is nothing to send").with_hint(Some(hint)));
     }
@@ -78,12 +89,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
     args.mailbox.add_to(&mut options.call);
     (options.retries, options.retry_wait) = (args.retries, Duration::from_secs(args.retry_wait));
 
-    // Until a device is in use, a signal may as well end the process.
-    let mut fax = args.fax.read(&args.inputs)?;
+    let report_file =
+        args.report.as_ref().map(|path| report_file(path, &args.inputs)).transpose()?;
+
+    // Until a call or a scan is under way, a signal may as well end the process.
+    let pages = args.fax.open(&args.inputs)?;
+    if pages.len() >= LONG_DOCUMENT {
+        check_modems(&options.modems)?;
+    }
+    let mut fax = draw(pages)?;
     let stop = interrupt::stop_on_signal()?;
     let mut copy = SafetyCopy(None);
+    let from_files = fax.pages();
     if scans {
-        let from_files = fax.pages();
         let add = &mut |page| Ok(fax.add(page)?);
         let scanned =
             scanning::scan(&args.scanner, args.fax.shape.options(), AllBlank::Refuse, &stop, add);
@@ -92,47 +110,76 @@ pub fn run(args: Args) -> Result<(), Failure> {
         }
         scanned?;
     }
-    args.fax.address(&mut fax, &args.number)?;
+    let scanned_pages = fax.pages() - from_files;
+    // Pasted digits of another script might not be in the fonts.
+    let shown = if args.number.is_ascii() { args.number.trim().into() } else { number.to_string() };
+    args.fax.address(&mut fax, &shown)?;
 
-    let sent = send(&mut fax, &number, &options, &stop);
+    let (sent, started) = send(&mut fax, &number, &options, &stop);
     if sent.result.is_ok() {
         copy.discard();
     }
+    let proof = Proof {
+        sent: &sent,
+        number: &args.number,
+        dialled: &number,
+        documents: &args.inputs,
+        scanned_pages,
+        started,
+        ended: Timestamp::now(),
+    };
     // The exit code tells of the fax: a script must not send it again for want of a report.
-    if let Err(failure) = report(&sent, &args.number, &copy, args.json) {
-        failure.report();
-    }
+    let kept = report_file.filter(|_| sent.calls > 0).and_then(|file| {
+        let lost =
+            |why: &Failure| terminal::warn(format_args!("no report is kept: {}", why.message));
+        proof.write(&fax, file).inspect_err(lost).ok()
+    });
+    let said = if args.json {
+        let mut report = proof.to_json();
+        report["saved"] = copy.0.as_ref().map(|path| path.to_string_lossy()).into();
+        report["report"] = kept.as_ref().map(|path| path.to_string_lossy()).into();
+        terminal::say_json(&report)
+    } else if sent.calls > 0 {
+        proof.say()
+    } else {
+        Ok(())
+    };
+    said.err().iter().for_each(Failure::report);
     Ok(sent.result?)
 }
 
-fn send(fax: &mut Fax, number: &DialString, options: &SendOptions, stop: &Stop) -> Transmission {
-    let (pages, wait) = (fax.pages(), options.retry_wait.as_secs());
-    call::send(fax, number, options, stop, &mut |event| match event {
+/// Fails if none of the modems works. One that is only in use may be free by the time it is needed.
+fn check_modems(modems: &[ModemOptions]) -> Result<(), FaxError> {
+    let mut failure = FaxError::NoModem;
+    for modem in modems {
+        match call::probe(modem, &Stop::default()) {
+            Err(error) if !error.is_worth_retrying() => failure = error,
+            _ => return Ok(()),
+        }
+    }
+    Err(failure)
+}
+
+/// Also says when the number was first dialled.
+fn send(
+    fax: &mut Fax,
+    number: &DialString,
+    options: &SendOptions,
+    stop: &Stop,
+) -> (Transmission, Option<Timestamp>) {
+    let (pages, wait, mut started) = (fax.pages(), options.retry_wait.as_secs(), None);
+    let sent = call::send(fax, number, options, stop, &mut |event| match event {
         SendEvent::Waiting { .. } => terminal::note("waiting for a call that is coming in"),
-        SendEvent::Dialling { .. } => terminal::note(format_args!("dialling {number}")),
+        SendEvent::Dialling { .. } => {
+            started.get_or_insert_with(Timestamp::now);
+            terminal::note(format_args!("dialling {number}"));
+        }
         SendEvent::Retrying { error, .. } => {
             terminal::warn(format_args!("{error}; trying again in {wait} s"))
         }
         step => note_step(&step, pages),
-    })
-}
-
-fn report(sent: &Transmission, number: &str, copy: &SafetyCopy, json: bool) -> Result<(), Failure> {
-    if json {
-        let more = json!({
-            "status": if sent.result.is_ok() { "sent" } else { "failed" },
-            "number": number,
-            "calls": sent.calls,
-            "saved": copy.0.as_ref().map(|path| path.to_string_lossy()),
-        });
-        return terminal::say_json(&call_json(sent.facts(), more));
-    }
-    if sent.calls > 0 {
-        let verdict = if sent.result.is_ok() { "Sent to" } else { "Not sent to" };
-        terminal::say(format_args!("{verdict:<14}{number}"))?;
-        report_lines(sent).iter().try_for_each(terminal::say)?;
-    }
-    Ok(())
+    });
+    (sent, started)
 }
 
 /// Scanned pages, saved before dialling so that nothing can lose them. However the command ends,

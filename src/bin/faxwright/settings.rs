@@ -3,11 +3,13 @@
 //! Any flag that can come from a `FAXWRIGHT_*` variable is a setting, under its long name. The
 //! file's value becomes the flag's default, which puts it after the flag and the variable.
 
+use std::any::TypeId;
 use std::env;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, Command};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use toml::{Table, Value};
@@ -81,6 +83,22 @@ impl Settings {
         Failure::new(format_args!("{}: there is no setting \"{key}\"", self.path.display()))
             .with_hint(Some(format!("the settings are {}", names.join(", "))))
     }
+}
+
+/// Lets `~` stand for the home folder in each setting that is a path. No shell has seen the file.
+pub fn with_home_folder(program: Command) -> Command {
+    let expand = |path: PathBuf| match path.strip_prefix("~") {
+        Ok(rest) => env::home_dir().map(|home| home.join(rest)).ok_or("there is no home folder"),
+        Err(_) => Ok(path),
+    };
+    let at_home = |flag: Arg| {
+        let is_path = flag.get_value_parser().type_id() == TypeId::of::<PathBuf>();
+        match is_path && setting_name(&flag).is_some() {
+            true => flag.value_parser(PathBufValueParser::new().try_map(expand)),
+            false => flag,
+        }
+    };
+    program.mut_subcommands(|command| command.mut_args(at_home))
 }
 
 fn flags(program: &Command) -> impl Iterator<Item = &Arg> {

@@ -2,8 +2,29 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde_json::{Value, json};
 
 use crate::failure::Failure;
+
+/// What a script that reads only the JSON has yet to be told. `None` without `--json`.
+static UNTOLD: Mutex<Option<Untold>> = Mutex::new(None);
+
+#[derive(Default)]
+struct Untold {
+    warnings: Vec<String>,
+    has_had_a_document: bool,
+}
+
+fn untold() -> MutexGuard<'static, Option<Untold>> {
+    UNTOLD.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// From now on warnings are kept for the JSON, and a failure gives a document too.
+pub fn expect_json() {
+    *untold() = Some(Untold::default());
+}
 
 /// Spells out control characters, so that a file's name or a caller's ident cannot drive the
 /// terminal or forge a line in a log.
@@ -28,7 +49,33 @@ pub fn note(line: impl Display) {
 
 /// One warning to standard error.
 pub fn warn(line: impl Display) {
+    untold().iter_mut().for_each(|untold| untold.warnings.push(line.to_string()));
     note(format_args!("warning: {line}"));
+}
+
+impl Failure {
+    /// Writes the message and its hint to standard error.
+    pub fn report(&self) {
+        note(format_args!("error: {}", self.message));
+        if let Some(hint) = &self.hint {
+            note(format_args!("hint: {hint}"));
+        }
+    }
+
+    /// Gives a script that asked for JSON a document, unless the command has printed its own.
+    pub fn report_as_json(&self) {
+        if untold().as_ref().is_some_and(|untold| !untold.has_had_a_document) {
+            // The failure has been reported already, and matters more than this one.
+            let _ = say_json(&with_error(json!({"status": "failed"}), Some(self)));
+        }
+    }
+}
+
+/// A report with its `error` and `error_code`.
+pub fn with_error(mut report: Value, failure: Option<&Failure>) -> Value {
+    report["error"] = failure.map(|failure| &*failure.message).into();
+    report["error_code"] = failure.map(|failure| failure.code).into();
+    report
 }
 
 /// One line of results.
@@ -36,8 +83,17 @@ pub fn say(line: impl Display) -> Result<(), Failure> {
     write_result((printable(line) + "\n").as_bytes())
 }
 
-/// One JSON document, on one line.
-pub fn say_json(document: &serde_json::Value) -> Result<(), Failure> {
+/// One JSON document, on one line. Unless it has its own, it gets the `warnings` since the last
+/// document, and a null `error` and `error_code`.
+pub fn say_json(document: &Value) -> Result<(), Failure> {
+    let told = Untold { warnings: Vec::new(), has_had_a_document: true };
+    let warnings = untold().replace(told).unwrap_or_default().warnings;
+    let mut document = document.clone();
+    if let Some(fields) = document.as_object_mut() {
+        fields.entry("warnings").or_insert(warnings.into());
+        fields.entry("error").or_insert(Value::Null);
+        fields.entry("error_code").or_insert(Value::Null);
+    }
     write_result(format!("{document}\n").as_bytes())
 }
 

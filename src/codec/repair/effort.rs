@@ -18,6 +18,12 @@ impl Effort {
         Self { left: allowance, allowance }
     }
 
+    /// Likewise, but even on a slow machine no longer than a sender waits for its answer.
+    #[cfg(feature = "station")]
+    pub fn during_a_call(bytes: usize) -> Self {
+        Self::for_page(bytes.min(Self::MOST / Self::PER_BYTE / 2))
+    }
+
     pub(super) fn spend(&mut self, steps: usize) {
         self.left = self.left.saturating_sub(steps);
     }

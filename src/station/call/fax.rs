@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use super::durable::sync_folder;
 use super::{FaxError, inbox};
 use crate::codec::Coding;
-use crate::compose::{self, ComposeOptions, Cover, Header};
+use crate::compose::{self, ComposeError, ComposeOptions, Cover, Header};
 use crate::page::Raster;
 use crate::station::documents::{PageWriter, WriteOptions};
 use crate::station::spool::Spool;
@@ -20,6 +20,7 @@ use crate::{Page, Resolution};
 pub struct Fax {
     spool: Spool,
     header: Option<Header>,
+    cover: Option<Cover>,
 }
 
 impl Default for Fax {
@@ -31,7 +32,7 @@ impl Default for Fax {
 impl Fax {
     /// A fax with no pages and no header line.
     pub fn new() -> Self {
-        Self { spool: Spool::new(), header: None }
+        Self { spool: Spool::new(), header: None, cover: None }
     }
 
     /// Adds a page at the end. A fax page stays as it is, and any other is fitted to one.
@@ -40,7 +41,8 @@ impl Fax {
         self.spool.push(&page).map_err(temporary_file)
     }
 
-    /// Puts a cover page in front of the pages so far, which it counts.
+    /// Puts a cover page in front of the pages so far, which it counts. A redial that goes on after
+    /// the cover names its addressee above the first page that it sends.
     pub fn add_cover(&mut self, cover: &Cover, sender: &Header) -> Result<(), FaxError> {
         let following = self.pages();
         // Sharing the first page's resolution saves a new handshake after the cover.
@@ -49,6 +51,7 @@ impl Fax {
             self.add(page)?;
         }
         self.spool.bring_to_front(following);
+        self.cover = Some(cover.clone());
         Ok(())
     }
 
@@ -79,6 +82,13 @@ impl Fax {
             .and_then(|()| sync_folder(path.parent().unwrap_or(folder)))
             .map_err(|cause| FaxError::storage(&path, cause))?;
         path.keep().map_err(|error| FaxError::storage(folder, error.error))
+    }
+
+    /// A transmission report to keep as proof: these names with their values, and below them the
+    /// first page of the fax.
+    pub fn report_page(&self, facts: &[(&str, String)]) -> Result<Page, FaxError> {
+        let first = self.spool.pages().next().ok_or(FaxError::NoPages)?.map_err(temporary_file)?;
+        Ok(compose::report_page(facts, &first).map_err(ComposeError::from)?)
     }
 
     /// What is left to send once `sent` pages have been confirmed.
@@ -114,9 +124,13 @@ impl PageSource for Remainder<'_> {
     }
 
     fn page(&mut self, index: usize, to: PageFormat, max_height: Option<u32>) -> io::Result<Page> {
+        let is_resumed = index == 0 && self.sent > 0;
         let index = self.sent + index;
-        let body = compose::conform(&self.fax.spool.page(index)?, to.width, to.resolution)
+        let mut body = compose::conform(&self.fax.spool.page(index)?, to.width, to.resolution)
             .map_err(io::Error::other)?;
+        if let Some(cover) = self.fax.cover.as_ref().filter(|_| is_resumed) {
+            body = cover.add_continuation_to(body).map_err(io::Error::other)?;
+        }
         let page = self.fax.with_header(&body, index)?;
         let excess = max_height.map_or(0, |limit| page.height().saturating_sub(limit));
         if excess == 0 {

@@ -189,6 +189,7 @@ impl PageSink for Delivery<'_> {
         })?;
         self.fax.pages += 1;
         self.fax.damaged_rows += u64::from(received.damage.bad_rows());
+        self.fax.guessed_rows += u64::from(received.damage.guessed_rows());
         Ok(())
     }
 }
@@ -227,6 +228,7 @@ mod tests {
             remote_ident: Ident::default(),
             subaddress: None,
             confirmed: true,
+            to_repair: None,
         }
     }
 

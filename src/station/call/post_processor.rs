@@ -1,15 +1,16 @@
 //! What follows a call: the PDF, the printout and the user's command. None of it holds up a modem.
 
 use std::fmt::Display;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::thread::Scope;
 
 use super::hook::Hook;
 use super::receive_event::News;
-use super::{FaxError, ReceiveEvent, ReceiveOptions, ReceivedFax};
+use super::{ReceiveEvent, ReceiveOptions, ReceivedFax};
 use crate::station::Stop;
-use crate::station::documents::{PageWriter, Pages, ReadOptions, WriteOptions};
+use crate::station::documents::{Conversion, ConvertError, Pages, ReadOptions};
 use crate::station::print::{Job, PrintEvent, PrintOptions, PrinterName};
 
 /// How many faxes may wait for the printer. Each holds a file open.
@@ -94,13 +95,10 @@ impl<'a> PostProcessor<'a> {
     }
 }
 
-fn write_pdf(file: &Path) -> Result<PathBuf, FaxError> {
-    let (inputs, pdf) = ([file.to_owned()], file.with_extension("pdf"));
-    let mut writer = PageWriter::create(&pdf, &WriteOptions::default(), &inputs)?;
-    for page in Pages::stored(&inputs, &ReadOptions::default())? {
-        writer.write(&page?.page)?;
-    }
-    writer.finish()?;
+fn write_pdf(file: &Path) -> Result<PathBuf, ConvertError> {
+    let pdf = file.with_extension("pdf");
+    let conversion = Conversion { jobs: Some(NonZeroUsize::MIN), ..Conversion::default() };
+    conversion.merge(&[file.to_owned()], &pdf, drop)?.finish()?;
     Ok(pdf)
 }
 

@@ -28,6 +28,8 @@ pub struct ReceivedFax {
     pub pages: u32,
     /// The rows in them that came in damaged.
     pub damaged_rows: u64,
+    /// Those among them that were mended by a guess.
+    pub guessed_rows: u64,
     /// What happened in the call.
     pub report: CallReport,
     /// `Ok` if and only if the fax is complete.
@@ -67,6 +69,7 @@ impl ReceivedFax {
             pdf: None,
             pages: 0,
             damaged_rows: 0,
+            guessed_rows: 0,
             report: CallReport::default(),
             result: Err(FaxError::NoPages),
         }
@@ -87,6 +90,7 @@ impl ReceivedFax {
             ("subaddress", Fact::text(self.report.subaddress.as_ref())),
             ("pages", Fact::Count(self.pages.into())),
             ("damaged_rows", Fact::Count(self.damaged_rows)),
+            ("guessed_rows", Fact::Count(self.guessed_rows)),
         ]);
         facts
     }

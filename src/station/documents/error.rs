@@ -83,6 +83,15 @@ pub enum ReadError {
 }
 
 impl ReadError {
+    /// A name for its kind that stays the same, though the words may change.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Damaged { .. } => "damaged_document",
+            Self::NoSuchPage { .. } => "no_such_page",
+            _ => "bad_document",
+        }
+    }
+
     /// What the user can do about it.
     pub fn hint(&self) -> Option<String> {
         let hint = match self {
@@ -147,6 +156,11 @@ pub enum WriteError {
 impl WriteError {
     pub(crate) fn io(path: &Path, cause: io::Error) -> Self {
         Self::Io { path: path.to_owned(), cause }
+    }
+
+    /// A name for its kind that stays the same, though the words may change.
+    pub fn code(&self) -> &'static str {
+        if self.is_usage() { "usage" } else { "cannot_write" }
     }
 
     /// Whether the options contradict each other or fall short, so that no attempt can succeed.

@@ -123,7 +123,8 @@ impl Target {
         !matches!(self.format, Format::Tiff | Format::Pdf | Format::Pbm)
     }
 
-    /// A TIFF file keeps what `history` says of the page's call and of its lost rows.
+    /// A TIFF file keeps what `history` says of the page's call and of its lost rows, and a PDF
+    /// its sender and time.
     pub fn code(self, page: Page, history: Option<(&Damage, &Reception)>) -> io::Result<Coded> {
         let plain = |data| Coded::Plain { header: String::new(), data };
         Ok(match (self.format, self.compression) {
@@ -137,8 +138,12 @@ impl Target {
                 }
                 Coded::Tiff(image)
             }
-            (Format::Pdf, _) if self.exact => Coded::Pdf(pdf::Image::new(&called_square(page))),
-            (Format::Pdf, _) => Coded::Pdf(pdf::Image::new(&page)),
+            (Format::Pdf, _) => {
+                let mut image =
+                    pdf::Image::new(&if self.exact { called_square(page) } else { page });
+                history.iter().for_each(|(_, reception)| image.record(reception));
+                Coded::Pdf(image)
+            }
             (Format::Png, _) if self.exact => plain(png::encode(page)?),
             (Format::Png, _) => plain(png::encode(made_square(page).map_err(io::Error::other)?)?),
             (Format::Pbm, _) => Coded::Plain { header: pbm::header(&page), data: page.into_data() },

@@ -296,6 +296,7 @@ impl<'a> Receiver<'a> {
             remote_ident: self.session.report.remote_ident.clone(),
             subaddress: self.session.report.subaddress.clone(),
             confirmed: false,
+            to_repair: None,
         }
     }
 

@@ -6,11 +6,11 @@ use super::decoding::{decode, decode_at, has_bad_rows_within, is_legible};
 use super::response::Response;
 use super::{BLIP, Carried, Due, Receiver, limits};
 use crate::codec::{Decoded, Ending};
-use crate::t30::CallError;
 use crate::t30::capabilities::Dcs;
 use crate::t30::session::Arrival;
 use crate::t30::signal::PostPage;
 use crate::t30::timers::LAST_REPEAT;
+use crate::t30::{CallError, ReceivedPage};
 
 /// A page with no RTC can be whole only if its command has ended this soon after it. Any later, and
 /// the sender went on with rows that we never heard.
@@ -35,6 +35,7 @@ pub(super) struct State {
 
 struct Arrived {
     decoded: Decoded,
+    to_repair: Option<Vec<u8>>,
     dcs: Dcs,
     at: Duration,
 }
@@ -76,7 +77,9 @@ impl Receiver<'_> {
         }
         // A page that is still here has had no command, and will get none.
         self.reject_arrived()?;
-        self.non_ecm.arrived = Some(Arrived { decoded, dcs: *dcs, at });
+        let to_repair =
+            (self.session.settings.repair && !decoded.damage.is_empty()).then(|| data.to_vec());
+        self.non_ecm.arrived = Some(Arrived { decoded, to_repair, dcs: *dcs, at });
         limits::check_page_bytes(data.len())?;
         Ok(carried)
     }
@@ -114,7 +117,10 @@ impl Receiver<'_> {
     }
 
     /// Stores a page if it is good enough, and returns the verdict on it.
-    fn judge(&mut self, Arrived { decoded, dcs, at }: Arrived) -> Result<Response, CallError> {
+    fn judge(
+        &mut self,
+        Arrived { decoded, to_repair, dcs, at }: Arrived,
+    ) -> Result<Response, CallError> {
         let delay = self.session.now() - at;
         // One page with no RTC may have lost its last rows. Two running show a sender's habit.
         let lacks_rtc = decoded.ending == Ending::EndOfData && delay < PROMPT_COMMAND;
@@ -123,7 +129,7 @@ impl Receiver<'_> {
         let legible =
             is_legible(&decoded) && decoded.damage.longest_span() <= longest_gap(&decoded);
         let good = has_bad_rows_within(&decoded, GOOD_PERCENT);
-        let page = self.label(decoded, &dcs);
+        let page = ReceivedPage { to_repair, ..self.label(decoded, &dcs) };
         // A command that comes after its last try is about a later page, which we did not hear.
         if !whole || !legible || delay > LAST_REPEAT {
             self.keeper.reject(page)?;
@@ -141,8 +147,10 @@ impl Receiver<'_> {
     }
 
     fn reject_arrived(&mut self) -> Result<(), CallError> {
-        let Some(Arrived { decoded, dcs, .. }) = self.non_ecm.arrived.take() else { return Ok(()) };
-        self.keeper.reject(self.label(decoded, &dcs))
+        let Some(Arrived { decoded, to_repair, dcs, .. }) = self.non_ecm.arrived.take() else {
+            return Ok(());
+        };
+        self.keeper.reject(ReceivedPage { to_repair, ..self.label(decoded, &dcs) })
     }
 }
 

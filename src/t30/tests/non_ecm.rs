@@ -105,6 +105,26 @@ fn noise_that_swallows_rows_with_their_eols_is_rejected() {
 }
 
 #[test]
+fn a_page_is_judged_as_it_came_and_stored_as_it_is_mended() {
+    let mut sent = Page::blank(1728, 400, Resolution::FINE).unwrap();
+    for (x, y) in (0..400).flat_map(|y| (100..1600).map(move |x| (x, y))) {
+        if (x + y / 8) % 170 < 20 {
+            sent.set_pixel(x, y, Colour::Black);
+        }
+    }
+    let mut data = coded(&sent, Coding::Mh);
+    data.iter_mut().skip(100).step_by(301).for_each(|byte| *byte ^= 8);
+    let (_, mut disk) = receive_from(|far| {
+        far.train(NON_ECM_DCS);
+        far.send(&data);
+        far.say(Signal::PostPage(PostPage::Eop));
+        far.hear("RTP");
+    });
+    let stored = disk.pages.remove(0).repaired();
+    assert!(stored.page == sent && stored.damage.guessed_rows() > 8, "{:?}", stored.damage);
+}
+
+#[test]
 fn a_rejected_form_is_kept_when_the_next_differs_from_it_in_a_few_lines() {
     let mut pages = vec![page(1000, 1); 2];
     (500..560).for_each(|y| pages[0].set_pixel(1727, y, Colour::Black));

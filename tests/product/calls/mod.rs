@@ -3,6 +3,7 @@
 mod exchange;
 mod loopback;
 mod office;
+mod proof;
 mod receiving;
 mod sending;
 mod sharing;

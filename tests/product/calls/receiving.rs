@@ -19,6 +19,8 @@ fn one_call_is_one_complete_file_with_its_pdf() {
     assert_eq!(office.inbox(), [format!("{stem}.pdf"), format!("{stem}.tif")]);
     assert!(office.pages_in(&report) == office.pages);
     assert_eq!(office.pages_of(report["pdf"].as_str().unwrap()).len(), 3);
+    let pdf = text(&fs::read(report["pdf"].as_str().unwrap()).unwrap());
+    assert!(pdf.contains("/Author (+15550111) /CreationDate (D:2"));
     let info = text(&office.faxwright(&format!("info inbox/{stem}.tif")).succeeds());
     assert!(info.contains("+15550111") && !info.contains("incomplete"), "{info}");
 }
@@ -53,7 +55,7 @@ fn the_command_gets_the_reported_facts_and_a_callers_text_stays_text() {
     assert_eq!(report["remote_ident"], "$(>pwned);'\"/..");
     assert_eq!([&report["caller_number"], &report["subaddress"]], ["5550123", "42"]);
     let facts: Vec<_> = facts.lines().filter_map(|line| line.strip_prefix("FAX_")).collect();
-    assert!(facts.contains(&"PASSWORD=4711") && facts.len() == 21, "{facts:?}");
+    assert!(facts.contains(&"PASSWORD=4711") && facts.len() == 22, "{facts:?}");
     for (name, value) in facts.iter().filter_map(|fact| fact.split_once('=')) {
         let reported = match &report[name.to_lowercase()] {
             serde_json::Value::Null => String::new(),

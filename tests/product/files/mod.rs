@@ -4,6 +4,7 @@ mod batch;
 mod fax_programs;
 mod folders;
 mod hostile;
+mod json;
 mod outputs;
 mod repair;
 mod settings;

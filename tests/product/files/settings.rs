@@ -89,3 +89,39 @@ fn every_command_has_an_example_a_completion_and_a_man_page() {
         assert_has(&text(&folder.get(format!("man/faxwright-{command}.1"))), ".SH OPTIONS");
     }
 }
+
+#[test]
+fn a_cover_and_its_note_can_be_settings() {
+    for file in ["cover = true", "note = 'Confidential'"] {
+        let folder = with_settings(file);
+        for (flags, pages) in [("", 2), ("--no-cover", 1)] {
+            run(&folder, &format!("encode in -o out.tif {flags}")).succeeds();
+            assert_eq!(folder.decode("out.tif").0.len(), pages, "{file} {flags}");
+        }
+        assert_has(&run(&folder, "send 5550100 --modem none").messages(2), "nothing to send");
+    }
+}
+
+#[test]
+fn a_tilde_in_a_setting_is_the_home_folder() {
+    let folder = with_settings("trace = '~/from-file'");
+    let mut loopback = run(&folder, "loopback in -o out.tif");
+    loopback.env("HOME", folder.path("faxwright")).succeeds();
+    loopback.env("FAXWRIGHT_TRACE", "~/from-variable").succeeds();
+    assert_eq!(folder.names("faxwright"), ["config.toml", "from-file", "from-variable"]);
+}
+
+#[test]
+fn the_short_help_fits_two_screens() {
+    for command in COMMANDS {
+        let help = Folder::new().run(&format!("{command} -h")).env("COLUMNS", "100").succeeds();
+        assert!(text(&help).lines().count() <= 60, "{}", text(&help));
+    }
+}
+
+#[test]
+fn an_argument_that_is_quoted_in_a_usage_error_cannot_drive_the_terminal() {
+    let message =
+        Folder::new().run("info").env("CLICOLOR_FORCE", "1").arg("--\x1b]0;title\x07").messages(2);
+    assert!(!message.contains(['\x1b', '\x07']), "{message:?}");
+}

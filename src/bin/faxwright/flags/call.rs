@@ -8,9 +8,11 @@ use faxwright::station::call::{CallOptions, DialString, Fax, FaxError, Ident, Mo
 use faxwright::station::documents::Pages;
 
 use super::compose::{HeaderFlags, ShapeFlags};
-use super::documents::{CodingName, ReadFlags, warn_about};
+use super::dialling::DiallingFlags;
+use super::documents::{CodingName, ReadFlags};
 use super::port::PortFlags;
 use crate::failure::Failure;
+use crate::progress::Bar;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -23,25 +25,13 @@ pub struct ModemFlags {
     #[command(flatten)]
     port: PortFlags,
 
-    /// What this line dials in place of a number's +, such as 00 or 011
-    #[arg(long, value_name = "DIGITS", env = "FAXWRIGHT_INTERNATIONAL_PREFIX")]
-    international_prefix: Option<DialString>,
+    #[command(flatten)]
+    dialling: DiallingFlags,
 }
 
 impl ModemFlags {
-    /// What to dial for `number`. Not left to clap, which would echo a bad one's control characters.
     pub fn dial_string(&self, number: &str) -> Result<DialString, Failure> {
-        let number: DialString = number.parse().map_err(Failure::usage)?;
-        if let Some(prefix) = &self.international_prefix {
-            return Ok(number.with_international_prefix(prefix));
-        }
-        if let Some(digits) = number.to_string().strip_prefix('+') {
-            terminal::warn(format_args!(
-                "an analogue modem ignores the + and dials {digits}, which may be someone else's \
-                 number: say what + stands for with --international-prefix"
-            ));
-        }
-        Ok(number)
+        self.dialling.dial_string(number)
     }
 
     pub fn options(&self, call: &CallFlags) -> Result<Vec<ModemOptions>, Failure> {
@@ -128,15 +118,8 @@ pub struct FaxFlags {
 }
 
 impl FaxFlags {
-    /// Reads every page, so that a bad one is found before anything is dialled.
-    pub fn read(&self, inputs: &[PathBuf]) -> Result<Fax, Failure> {
-        let mut fax = Fax::new();
-        for page in Pages::for_fax(inputs, &self.read.options(), &self.shape.options())? {
-            let page = page?;
-            warn_about(&page);
-            fax.add(page.page)?;
-        }
-        Ok(fax)
+    pub fn open(&self, inputs: &[PathBuf]) -> Result<Pages, Failure> {
+        Ok(Pages::for_fax(inputs, &self.read.options(), &self.shape.options())?)
     }
 
     /// Adds the cover page and the header line.
@@ -154,14 +137,28 @@ impl FaxFlags {
     }
 }
 
+/// Draws every page, so that a bad one is found before anything is dialled.
+pub fn draw(pages: Pages) -> Result<Fax, Failure> {
+    let (mut fax, mut bar, total) = (Fax::new(), Bar::new("pages prepared"), pages.len());
+    bar.advance(0, total);
+    for page in pages {
+        let page = page?;
+        page.warnings.iter().for_each(|warning| bar.warn(warning));
+        fax.add(page.page)?;
+        bar.advance(fax.pages(), total);
+    }
+    Ok(fax)
+}
+
 impl From<FaxError> for Failure {
     fn from(error: FaxError) -> Self {
-        match error {
-            FaxError::NoModem => Self::usage(&error).with_hint(error.hint()),
-            FaxError::Read(error) => error.into(),
-            FaxError::Write(error) => error.into(),
-            _ if error.is_worth_retrying() => Self::try_again(&error).with_hint(error.hint()),
-            _ => Self::new(&error).with_hint(error.hint()),
-        }
+        let failure = match error {
+            FaxError::Read(error) => return error.into(),
+            FaxError::Write(error) => return error.into(),
+            FaxError::NoModem => Self::usage(&error),
+            _ if error.is_worth_retrying() => Self::try_again(&error),
+            _ => Self::new(&error),
+        };
+        failure.with_hint(error.hint()).with_code(error.code())
     }
 }

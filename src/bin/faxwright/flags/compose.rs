@@ -1,8 +1,11 @@
 //! Flags for shaping pages, and for the header line and the cover.
 
-use clap::{Args, ValueEnum};
+use clap::builder::{BoolishValueParser, StringValueParser};
+use clap::{ArgAction, Args, ValueEnum};
 use faxwright::Resolution;
 use faxwright::station::documents::{ComposeOptions, Cover, Header, Mode};
+
+use super::typed::{Given, GivenParser};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ResolutionName {
@@ -112,8 +115,9 @@ pub struct HeaderFlags {
     no_header: bool,
 
     /// Put a cover page first; each of the next four flags implies it
-    #[arg(long)]
-    cover: bool,
+    #[arg(long, env = "FAXWRIGHT_COVER", action = ArgAction::SetTrue)]
+    #[arg(value_parser = GivenParser(BoolishValueParser::new()))]
+    cover: Given<bool>,
 
     /// Whom the fax is for
     #[arg(long, value_name = "TEXT")]
@@ -128,8 +132,13 @@ pub struct HeaderFlags {
     subject: Option<String>,
 
     /// A message on the cover
-    #[arg(long, value_name = "TEXT")]
-    note: Option<String>,
+    #[arg(long, value_name = "TEXT", env = "FAXWRIGHT_NOTE")]
+    #[arg(value_parser = GivenParser(StringValueParser::new()))]
+    note: Option<Given<String>>,
+
+    /// Leave out the cover that the settings ask for
+    #[arg(long, conflicts_with_all = ["to", "from", "subject"])]
+    no_cover: bool,
 }
 
 impl HeaderFlags {
@@ -156,9 +165,17 @@ impl HeaderFlags {
         self.header.is_some()
     }
 
+    /// Whether the command itself asks for a cover, and not only the settings.
+    pub fn is_cover_typed(&self) -> bool {
+        let has_field = [&self.to, &self.from, &self.subject].iter().any(|field| field.is_some());
+        has_field || self.cover.was_typed || self.note.as_ref().is_some_and(|note| note.was_typed)
+    }
+
     pub fn cover(&self) -> Option<Cover> {
-        let fields = [&self.to, &self.from, &self.subject, &self.note];
-        (self.cover || fields.iter().any(|field| field.is_some())).then(|| {
+        let note = self.note.as_ref().map(|note| note.value.clone());
+        let is_set = self.cover.value || note.as_ref().is_some_and(|note| !note.is_empty());
+        let fields = [&self.to, &self.from, &self.subject, &note];
+        (self.is_cover_typed() || is_set && !self.no_cover).then(|| {
             let mut cover = Cover::default();
             [cover.to, cover.from, cover.subject, cover.note] =
                 fields.map(|field| field.clone().unwrap_or_default());

@@ -162,7 +162,7 @@ pub fn warn_about(input: &InputPage) {
 
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
-        Self::new(&error).with_hint(error.hint())
+        Self::new(&error).with_hint(error.hint()).with_code(error.code())
     }
 }
 
@@ -170,5 +170,6 @@ impl From<WriteError> for Failure {
     fn from(error: WriteError) -> Self {
         if error.is_usage() { Self::usage(&error) } else { Self::new(&error) }
             .with_hint(error.hint())
+            .with_code(error.code())
     }
 }

@@ -2,8 +2,10 @@
 
 pub mod call;
 pub mod compose;
+mod dialling;
 pub mod documents;
 mod given;
 pub mod port;
 pub mod printer;
 pub mod scanner;
+mod typed;

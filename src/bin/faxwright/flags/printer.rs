@@ -140,8 +140,10 @@ impl From<PrintError> for Failure {
     fn from(error: PrintError) -> Self {
         let failure = match error {
             PrintError::SeveralPrinters(_) => Self::usage(&error),
-            _ if error.is_worth_retrying() => Self::try_again(&error),
-            _ => Self::new(&error),
+            _ if error.is_worth_retrying() => {
+                Self::try_again(&error).with_code("printer_not_ready")
+            }
+            _ => Self::new(&error).with_code("print_failed"),
         };
         failure.with_hint(error.hint())
     }

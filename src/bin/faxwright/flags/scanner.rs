@@ -88,8 +88,10 @@ impl From<ScanError> for Failure {
     fn from(error: ScanError) -> Self {
         match error.kind() {
             ScanErrorKind::SeveralScanners => Self::usage(&error),
-            _ if error.is_worth_retrying() => Self::try_again(&error),
-            _ => Self::new(&error),
+            _ if error.is_worth_retrying() => {
+                Self::try_again(&error).with_code("scanner_not_ready")
+            }
+            _ => Self::new(&error).with_code("scan_failed"),
         }
         .with_hint(error.hint())
     }
