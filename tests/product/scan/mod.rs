@@ -110,7 +110,8 @@ fn a_jam_keeps_the_pages_so_far_and_overwrites_nothing() {
             let arguments = format!("scan --scanner {name} --source feeder -o {out} --json");
             let report = alone(dir.path(), &arguments).exits(1).stdout;
             let report: Value = serde_json::from_slice(&report).unwrap();
-            assert_eq!(report, json!({ "complete": false, "pages": 1, "outputs": files }));
+            let facts = ["complete", "pages", "outputs", "error_code"].map(|name| &report[name]);
+            assert_eq!(json!(facts), json!([false, 1, files, "scan_failed"]));
         }
         for (page, files) in pages.iter().zip(files) {
             assert!(read_pbm(dir.path().join(files[0])) == page);
