@@ -2,8 +2,8 @@
 
 use super::finding::Finding;
 use super::reader::{self, EOL_ZEROS, Position};
+use super::reading::Reading;
 use super::row_decoder::{Input, LONGEST_CODE, RowDecoder};
-use super::rows::Reading;
 use crate::codec::{Coding, Ending};
 
 /// RTC is six EOLs, but machines are known to send five.

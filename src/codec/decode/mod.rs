@@ -2,8 +2,11 @@
 
 mod canvas;
 mod ending;
+mod eol_pattern;
 mod finding;
+mod mended;
 pub(super) mod reader;
+mod reading;
 mod recovery;
 mod row_decoder;
 pub(super) mod rows;
@@ -16,12 +19,12 @@ pub(crate) use strip::decode_strip;
 
 pub(super) use canvas::Canvas;
 pub(super) use ending::is_padding;
+pub(super) use mended::decode_mended;
 pub(super) use recovery::eol_after_empty_runs;
 pub(super) use row_decoder::{Input, Rows};
 
 use super::repair::{Effort, repair};
 use super::{BitOrder, Coding, DecodeError, DecodeOptions, Decoded, jbig, kernel, reverse_bits};
-use reader::Position;
 use row_decoder::{Advance, RowDecoder};
 
 /// Reads the first page of a stream. Damage is no error: it is reported with the page.
@@ -56,31 +59,6 @@ pub(crate) fn decode_part(
         plain if options.repair => repair(data, options, plain, &mut Effort::for_page(data.len())),
         plain => plain,
     }
-}
-
-/// Reads a stream, first bit highest, in which repair has turned these bits over. The rows that hold
-/// one are guesses, and so are those that are coded against a guess.
-pub(super) fn decode_mended(
-    data: &[u8],
-    options: &DecodeOptions,
-    mut turned: &[Position],
-) -> Result<Decoded, DecodeError> {
-    let (mut row_decoder, input) = (RowDecoder::new(options)?, Input { data, is_whole: true });
-    let mut is_guess = false;
-    while row_decoder.ending.is_none() {
-        let (rows, stands_alone) =
-            (row_decoder.canvas.rows(), row_decoder.rows.is_one_dimensional(data, row_decoder.at));
-        if !row_decoder.step(kernel::Portable, input)? {
-            break;
-        } else if row_decoder.canvas.rows() == rows + 1 {
-            let count = turned.partition_point(|&bit| bit < row_decoder.gap_start);
-            (is_guess, turned) = (count > 0 || is_guess && !stands_alone, &turned[count..]);
-            if is_guess && !row_decoder.canvas.is_last_row_bad() {
-                row_decoder.canvas.report_guess();
-            }
-        }
-    }
-    row_decoder.finish(input, 0)
 }
 
 /// Reads a page from data that comes in pieces, as from a modem. Wherever they are cut, the result

@@ -6,10 +6,11 @@
 use faxwright_tables::RUN_CODES;
 
 use super::ending::is_padding;
+use super::eol_pattern::EolPattern;
 use super::finding::{Finding, Gap};
 use super::reader::{self, EOL_ZEROS, Position};
+use super::reading::Reading;
 use super::row_decoder::{Input, RowDecoder};
-use super::rows::Reading;
 use crate::codec::{Coding, Ending};
 
 /// No code word opens with more zeros.
@@ -191,30 +192,4 @@ pub fn eol_after_empty_runs(data: &[u8], mut at: Position, last_colour: usize) -
         }
         reader::eol_at(data, at)
     })
-}
-
-/// How the sender spaces its EOLs.
-#[derive(Clone, Copy, Default)]
-pub struct EolPattern {
-    /// The bits of every amount of fill seen, together.
-    fills: usize,
-    /// Likewise of every EOL's end.
-    ends: Position,
-}
-
-impl EolPattern {
-    const ROWS_TO_LEARN: u32 = 8;
-
-    #[inline(always)]
-    pub fn learn(&mut self, gap: Gap) {
-        self.fills |= (gap.end - gap.start) ^ (EOL_ZEROS + 1);
-        self.ends |= gap.end;
-    }
-
-    /// `eol` starts at its first zero, which may belong to the code before it.
-    fn rules_out(self, eol: &Gap) -> bool {
-        const TRAILING_ZEROS: usize = 3;
-        self.fills == 0 && eol.len() > TRAILING_ZEROS + EOL_ZEROS + 1
-            || self.ends.is_multiple_of(8) && !eol.end.is_multiple_of(8)
-    }
 }

@@ -1,10 +1,11 @@
 //! From row to row through a stream.
 
 use super::canvas::Canvas;
+use super::eol_pattern::EolPattern;
 use super::finding::Finding;
 use super::reader::{self, Position};
-use super::recovery::EolPattern;
-use super::rows::{self, Reading};
+use super::reading::Reading;
+use super::rows;
 use crate::codec::changes::Changes;
 use crate::codec::kernel::{Job, Kernel, Portable};
 use crate::codec::{Coding, DecodeError, DecodeOptions, Decoded, Ending};

@@ -4,18 +4,9 @@ use faxwright_tables::{MODES, Mode, ModeEntry, RUN_CODES, RUNS, RunEntry, STRIDE
 use faxwright_tables::{UNCOMPRESSED_1D, UNCOMPRESSED_2D};
 
 use super::reader::{BitReader, Position};
+use super::reading::{Reading, RowFault};
 use super::uncompressed;
 use crate::codec::changes::Changes;
-
-/// Where a row ended, or else where it stopped making sense.
-pub type Reading = Result<Position, Stop>;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Stop {
-    pub at: Position,
-    /// The pixels that were read by then.
-    pub x: u32,
-}
 
 /// Reads a whole run that starts at `x`, and returns its end, which may lie beyond the row. If the
 /// run is broken off, the error is where its make-up codes end.
@@ -87,11 +78,11 @@ pub fn one_dimensional(data: &[u8], at: Position, row: &mut Changes) -> Reading 
                 let mut after = reader.position() + UNCOMPRESSED_1D.len as usize;
                 (after, x) = uncompressed::read(data, after, row, end, None)?;
                 if row.overflow.take().is_some() {
-                    return Err(Stop { at: after, x: end });
+                    return Err(RowFault { at: after, x: end });
                 }
                 reader = BitReader::new(data, after);
             }
-            _ => return Err(Stop { at: reader.position(), x }),
+            _ => return Err(RowFault { at: reader.position(), x }),
         }
     }
     row.close();
@@ -119,7 +110,7 @@ pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Cha
         let entry = verticals(&mut reader, row, above, &mut a0, &mut b);
         reader.skip(entry.bits.into());
         reader.refill();
-        let stop = |reader: BitReader| Stop { at: reader.position(), x: a0 };
+        let stop = |reader: BitReader| RowFault { at: reader.position(), x: a0 };
         if entry.mode == Mode::Horizontal {
             let colour = row.colour();
             let a1 = run_end(&mut reader, colour, a0).map_err(|_| stop(reader))?;

@@ -1,7 +1,7 @@
 //! T.4's uncompressed mode (table 5), in which the bits are the pixels.
 
 use super::reader::{Position, window_at};
-use super::rows::Stop;
+use super::reading::RowFault;
 use crate::codec::changes::{Changes, Pattern};
 
 /// Reads pixels from `x` up to the exit code, beginning with any that the row above left `over`.
@@ -16,12 +16,12 @@ pub fn read(
     row: &mut Changes,
     mut x: u32,
     mut over: Option<Pattern>,
-) -> Result<(Position, u32), Stop> {
+) -> Result<(Position, u32), RowFault> {
     loop {
         let Some(mut pattern) = over.take().or_else(|| read_pattern(data, &mut at)) else {
             // The last row may run straight into the end mark.
             let is_last = x == row.width && window_at(data, at) >> 40 == 0x00_1001;
-            return if is_last { Ok((at, x)) } else { Err(Stop { at, x }) };
+            return if is_last { Ok((at, x)) } else { Err(RowFault { at, x }) };
         };
         for (colour, left) in [(0, &mut pattern.white), (1, &mut pattern.black)] {
             let pixels = u32::from(*left).min(row.width - x);

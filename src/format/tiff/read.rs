@@ -4,13 +4,14 @@ use image::metadata::Orientation as Exif;
 
 use super::directory::{Directory, File};
 use super::layout::{Chunks, Layout, Scheme};
+use super::resolution::stated_resolution;
 use super::salvage::{self, Entry};
 use super::{bilevel, grey, reception, strays, tag};
+use crate::Orientation;
 use crate::codec::{BitOrder, Damage};
 use crate::format::stored::assumed_resolution;
 use crate::format::{Container, FormatError, Remarks, Source, Storage, StoredPage};
 use crate::page::{GreyPage, Raster};
-use crate::{Orientation, Resolution};
 
 pub struct Reader {
     file: File,
@@ -111,15 +112,4 @@ fn upside_down(damage: &Damage, height: u32) -> Damage {
     let mut turned = Damage::default();
     turned.add_moved(damage, |span| height - span.end..height - span.start);
     turned
-}
-
-/// `None` where the tags are absent or hold what no page has, such as 1 x 1.
-pub(super) fn stated_resolution(directory: &Directory) -> Option<Resolution> {
-    let (x, y) = (directory.fraction(tag::X_RESOLUTION), directory.fraction(tag::Y_RESOLUTION));
-    let scale = if directory.number(tag::RESOLUTION_UNIT) == Some(3) { 2.54 } else { 1.0 };
-    let (x, y) = (x.or(y)? * scale, y.or(x)? * scale);
-    let plausible = x.min(y) >= 20.0 && x.max(y) <= 8.0 * x.min(y);
-    // 8 pixels and 15.4 rows to the millimetre are known everywhere as 204 and 391 to the inch.
-    let x = if scale > 1.0 && (203.0..205.0).contains(&x) { 204.0 } else { x };
-    Resolution::new(x.round() as u32, y.round() as u32).filter(|_| plausible)
 }

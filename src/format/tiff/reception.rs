@@ -1,8 +1,8 @@
 //! The tags that record a call, placed where HylaFAX and spandsp put theirs.
 
 use super::directory::Directory;
+use super::field::Field;
 use super::tag;
-use super::write::Field;
 use crate::codec::Damage;
 use crate::format::Reception;
 

@@ -4,7 +4,7 @@ use super::bilevel::zero_is_black;
 use super::chain::{Chain, LEAST_GAP, Listed};
 use super::directory::File;
 use super::layout::{Layout, Scheme};
-use super::read::stated_resolution;
+use super::resolution::stated_resolution;
 use crate::codec::DecodeOptions;
 use crate::format::raw::{Neighbour, Rescued};
 use crate::format::{FormatError, Remarks};

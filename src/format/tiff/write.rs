@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Write};
 
 use tiff::encoder::compression::{CompressionAlgorithm, Deflate, Lzw, Packbits};
 
+use super::field::Field;
 use super::{reception, tag};
 use crate::Page;
 use crate::codec::{self, Alignment, BitOrder, Coding, Damage, EncodeOptions, EndMark};
@@ -24,33 +25,6 @@ pub enum Compression {
     Lzw,
     /// As in zip files.
     Deflate,
-}
-
-/// A tag with its value.
-pub(super) struct Field {
-    tag: u16,
-    field_type: u16,
-    value: Vec<u8>,
-}
-
-impl Field {
-    pub fn shorts(tag: u16, values: &[u16]) -> Self {
-        let value = values.iter().flat_map(|value| value.to_le_bytes()).collect();
-        Self { tag, field_type: tag::SHORT, value }
-    }
-
-    pub fn long(tag: u16, value: u32) -> Self {
-        Self { tag, field_type: tag::LONG, value: value.to_le_bytes().to_vec() }
-    }
-
-    fn whole_fraction(tag: u16, value: u32) -> Self {
-        Self { tag, field_type: tag::RATIONAL, value: [value, 1].map(u32::to_le_bytes).concat() }
-    }
-
-    pub fn text(tag: u16, text: &str) -> Self {
-        let value = text.bytes().filter(|&byte| byte != 0).chain([0]).collect();
-        Self { tag, field_type: tag::ASCII, value }
-    }
 }
 
 /// A page ready for the file.
