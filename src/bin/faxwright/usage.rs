@@ -8,16 +8,20 @@ use crate::terminal;
 /// What few people need: `--help` shows these, and `-h` does not.
 const RARE_FLAGS: &str = "\
     align baud bit-order exact flow-control from header ignore-rtn init international-prefix jobs \
-    max-speed modem-type no-cover no-ecm no-repair password retry-wait sane-option scan-timeout \
-    subaddress threshold trace width";
+    max-speed modem-type no-cover no-ecm no-repair password retry-wait rotate-backs \
+    sane-option scan-timeout subaddress threshold trace width";
 /// And what few need in a call, though it matters where files are made.
 const RARE_IN_A_CALL: &str = "coding paper skip-blank source strict";
 
 pub fn with_short_help(program: Command) -> Command {
+    // clap has no way to name a flag's variable in the long help alone.
+    let is_short = std::env::args_os().any(|word| word == "-h");
     program.mut_subcommands(|command| {
         let is_call = ["send", "receive"].contains(&command.get_name());
         let rare = [RARE_FLAGS, if is_call { RARE_IN_A_CALL } else { "" }];
         command.mut_args(|flag: Arg| {
+            let flag =
+                if is_short && flag.get_env().is_some() { flag.hide_env(true) } else { flag };
             let mut names = rare.iter().flat_map(|names| names.split_whitespace());
             if names.any(|name| flag.get_long() == Some(name)) {
                 flag.hide_short_help(true)

@@ -195,7 +195,9 @@ impl<'a> Scanner<'a> {
         let tag = |at| usize::from(self.rows.coding == Coding::Mr && self.is_one_dimensional(at));
         let eol = |at| reader::eol_at(&self.data, at + tag(at));
         let is_over = |at| is_padding(self.input(), at + tag(at));
-        is_over(at) || eol(at).is_some_and(|next| eol(next).is_some() || is_over(next))
+        // MMR's data has been cut after its EOFB. One bit would forge another in any sector of zeros.
+        let is_last = |end| self.rows.coding != Coding::Mmr || is_over(end);
+        is_over(at) || eol(at).is_some_and(|next| eol(next).is_some_and(is_last) || is_over(next))
     }
 
     fn is_as_encoded(&mut self, start: Position, end: Position) -> bool {

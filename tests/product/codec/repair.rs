@@ -63,6 +63,17 @@ fn mmr_is_read_again_after_a_burst_and_the_rows_keep_their_place() {
 }
 
 #[test]
+fn a_sector_of_zeros_is_not_mended_into_an_end_mark() {
+    let sent = page();
+    for start in [0, 1000] {
+        let mut data = encode(&sent, &EncodeOptions::new(Coding::Mmr));
+        data[start..start + 512].fill(0);
+        let got = read(&data, Coding::Mmr, true).page;
+        assert!(got.rows().skip(700).eq(sent.rows().skip(700)), "from byte {start}");
+    }
+}
+
+#[test]
 fn a_white_row_is_not_mended_into_fill() {
     let (page, coding) = (page(), Coding::Mr);
     let sound = encode(&page, &EncodeOptions::new(coding));

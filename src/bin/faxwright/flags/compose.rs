@@ -114,7 +114,7 @@ pub struct HeaderFlags {
     #[arg(long)]
     no_header: bool,
 
-    /// Put a cover page first; each of the next four flags implies it
+    /// Put a cover page first; --to, --from, --subject and --note imply it
     #[arg(long, env = "FAXWRIGHT_COVER", action = ArgAction::SetTrue)]
     #[arg(value_parser = GivenParser(BoolishValueParser::new()))]
     cover: Given<bool>,
