@@ -165,3 +165,15 @@ fn shared_corpus_makes_valid_pdf_files() {
         for file in pdf/*/*; do qpdf --check "$file" >/dev/null; done"#,
     );
 }
+
+#[test]
+fn libtiffs_file_is_rescued_past_a_wrong_byte_and_a_ruined_directory() {
+    script(
+        r#"tiffcp -L -c g4 -r 9999 charts.tif bad.tif
+        second=$(tiffdump bad.tif | sed -n 's/^Directory 1: offset \([0-9]*\).*/\1/p')
+        dd if=/dev/zero of=bad.tif bs=1 seek="$second" count=100 conv=notrunc status=none
+        printf '\x55' | dd of=bad.tif bs=1 seek=9000 conv=notrunc status=none
+        fw decode bad.tif --pages 2- -o out.pbm; cat chart[2-8].pbm >rest.pbm; same out.pbm rest.pbm
+        fw decode bad.tif --pages 1 -o out.pbm; cmp <(tail -c 200000 out.pbm) <(tail -c 200000 chart1.pbm)"#,
+    );
+}

@@ -5,7 +5,7 @@ use clap::{ArgAction, Args, ValueEnum};
 use faxwright::Resolution;
 use faxwright::station::documents::{ComposeOptions, Cover, Header, Mode};
 
-use super::typed::{Given, GivenParser};
+use super::given::{Given, WithSource};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ResolutionName {
@@ -116,7 +116,7 @@ pub struct HeaderFlags {
 
     /// Put a cover page first; --to, --from, --subject and --note imply it
     #[arg(long, env = "FAXWRIGHT_COVER", action = ArgAction::SetTrue)]
-    #[arg(value_parser = GivenParser(BoolishValueParser::new()))]
+    #[arg(value_parser = WithSource(BoolishValueParser::new()))]
     cover: Given<bool>,
 
     /// Whom the fax is for
@@ -133,7 +133,7 @@ pub struct HeaderFlags {
 
     /// A message on the cover
     #[arg(long, value_name = "TEXT", env = "FAXWRIGHT_NOTE")]
-    #[arg(value_parser = GivenParser(StringValueParser::new()))]
+    #[arg(value_parser = WithSource(StringValueParser::new()))]
     note: Option<Given<String>>,
 
     /// Leave out the cover that the settings ask for

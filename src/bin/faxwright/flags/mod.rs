@@ -8,4 +8,3 @@ mod given;
 pub mod port;
 pub mod printer;
 pub mod scanner;
-mod typed;
