@@ -24,6 +24,10 @@ pub struct Flip {
 }
 
 impl Flip {
+    pub fn single(bit: Position) -> Self {
+        Self { first: bit, pattern: 0 }
+    }
+
     /// Every error that starts in a range, from the last.
     pub fn all(range: Range<Position>) -> impl Iterator<Item = Self> {
         range

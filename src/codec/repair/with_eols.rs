@@ -3,7 +3,7 @@
 //! The stream is mended first and then decoded as any other, so what cannot be mended is recovered
 //! from as well as ever.
 
-use super::flips::{Flip, History, SPREAD};
+use super::flips::{Flip, History, SPREAD, Verdict};
 use super::scanner::{Scanner, Step, Trail};
 use crate::codec::decode::decode_mended;
 use crate::codec::decode::reader::{self, EOL_ZEROS, Position};
@@ -31,11 +31,14 @@ pub fn mend(mut scanner: Scanner, options: &DecodeOptions) -> Option<Decoded> {
             Some(Step::OddRow(next)) => (next, Some(next)),
             _ => break,
         };
-        if let Some(flip) = find_flip(&mut scanner, &trail, fault, &history) {
-            flip.apply(&mut scanner.data);
-            history.note(flip);
-            turned.extend(flip.bits());
-            trail.rewind(trail.index_of(flip.first));
+        let single = find_flip(&mut scanner, &trail, fault, &history).map(|best| vec![best.flip]);
+        if let Some(flips) = single.or_else(|| find_pair(&mut scanner, &trail, &history)) {
+            for flip in flips {
+                flip.apply(&mut scanner.data);
+                history.note(flip);
+                turned.extend(flip.bits());
+                trail.rewind(trail.index_of(flip.first));
+            }
         } else if let Some(next) = odd_row {
             scanner.set_latest(trail.last());
             scanner.step(trail.at);
@@ -69,7 +72,7 @@ fn find_flip(
     trail: &Trail,
     fault: Position,
     history: &History,
-) -> Option<Flip> {
+) -> Option<Verdict> {
     // The error may be in the EOL before the last row that stands on its own, or in the next EOL.
     let starts = (1..=trail.rows.len()).rev().take(MOST_ROWS).map(|index| trail.start_of(index));
     let group = starts.clone().find(|&start| scanner.is_one_dimensional(start)).or(starts.min())?;
@@ -88,6 +91,42 @@ fn find_flip(
     let best = survivors.iter().filter(|survivor| reach(survivor.reach.at) == furthest);
     let flips: Vec<_> = best.map(|survivor| survivor.flip).collect();
     let verdict = *scanner.ranked(trail, &flips, horizon, history).first()?;
-    (verdict.cost < verdict.bits as f32 * MOST_COST_PER_BIT + COST_ALLOWANCE)
-        .then_some(verdict.flip)
+    (verdict.cost < verdict.bits as f32 * MOST_COST_PER_BIT + COST_ALLOWANCE).then_some(verdict)
+}
+
+/// Two errors in the trail's next row, of which one has forged an EOL. Two are too many to look for
+/// in every row, but these would add a row to the page and move all that follows.
+fn find_pair(scanner: &mut Scanner, trail: &Trail, history: &History) -> Option<Vec<Flip>> {
+    let eol = reader::next_eol(&scanner.data, trail.at).filter(|eol| eol.len() <= 2 * EOL_ZEROS)?;
+    let step = |scanner: &mut Scanner, at| {
+        scanner.set_latest(trail.last());
+        scanner.step(at)
+    };
+    // With two bits to choose, a row can be made of noise, and a two-dimensional one of anything.
+    let follows_a_row = trail.rows.len() > 1;
+    let stands_alone = scanner.is_one_dimensional(trail.at) && scanner.is_one_dimensional(eol.end);
+    if !follows_a_row
+        || !stands_alone
+        || scanner.effort.is_low()
+        || !matches!(step(scanner, eol.end), Step::Fault(_))
+    {
+        return None;
+    }
+    let pairs = (eol.start..eol.end - 1).map(Flip::single).filter_map(|forger| {
+        forger.apply(&mut scanner.data);
+        let other = match step(scanner, trail.at) {
+            Step::Fault(at) => find_flip(scanner, trail, at, history),
+            _ => None,
+        };
+        let other = other.filter(|other| {
+            other.flip.apply(&mut scanner.data);
+            let joins = matches!(step(scanner, trail.at), Step::Row(next) if next > eol.end);
+            other.flip.apply(&mut scanner.data);
+            joins
+        });
+        forger.apply(&mut scanner.data);
+        Some((forger, other?))
+    });
+    let (forger, other) = pairs.min_by(|(_, a), (_, b)| a.total.total_cmp(&b.total))?;
+    Some(vec![forger, other.flip])
 }

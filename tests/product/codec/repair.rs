@@ -4,6 +4,7 @@ use fastrand::Rng;
 use faxwright::Page;
 use faxwright::codec::*;
 
+use super::{EOL, bits, bytes};
 use crate::support::{project, read_pbm};
 
 /// The sample letter's first paragraphs.
@@ -70,6 +71,23 @@ fn a_sector_of_zeros_is_not_mended_into_an_end_mark() {
         data[start..start + 512].fill(0);
         let got = read(&data, Coding::Mmr, true).page;
         assert!(got.rows().skip(700).eq(sent.rows().skip(700)), "from byte {start}");
+    }
+}
+
+#[test]
+fn a_second_error_beside_a_forged_eol_adds_no_row() {
+    let sound = bits(&encode(&page(), &EncodeOptions::new(Coding::Mh)));
+    // Ones that stand amid enough zeros to make an EOL, well inside a row.
+    let is_inside = |&(at, _): &(usize, &str)| !sound[at - 80..at + 80].contains(EOL);
+    let places: Vec<_> =
+        sound.match_indices("000010000000").skip(20).filter(is_inside).take(8).collect();
+    assert_eq!(places.len(), 8);
+    for (at, _) in places {
+        let mut data = bytes(&sound);
+        [at + 4, at + 45].into_iter().for_each(|bit| data[bit / 8] ^= 0x80 >> (bit % 8));
+        let mut options = DecodeOptions::new(Coding::Mh, 1728);
+        options.repair = true;
+        assert_eq!(decode(&data, &options).unwrap().page.height(), 1100, "bit {at}");
     }
 }
 
