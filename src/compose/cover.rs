@@ -3,14 +3,15 @@
 mod continuation;
 mod report;
 
-use super::lettering::{Face, Pen, Style, missing_characters};
+use super::fonts::{Typeface, runs_leftwards};
+use super::lettering::{Pen, Style, missing_characters};
 use super::text::{blank_sheet, lines};
 use super::{ComposeError, ComposeWarning, Header};
 use crate::{Colour, Page, Resolution};
 pub(crate) use report::report_page;
 
-const TITLE: Style = Style::new(Face::Proportional, 44.0);
-const BODY: Style = Style::new(Face::Proportional, 12.0);
+const TITLE: Style = Style::new(Typeface::Proportional, 44.0);
+const BODY: Style = Style::new(Typeface::Proportional, 12.0);
 /// In points from the top left corner.
 const LEFT: f32 = 72.0;
 const VALUES: f32 = 150.0;
@@ -76,6 +77,9 @@ impl Cover {
                         pen.write(&mut page, VALUES, baseline, &value);
                     }
                     Line::Rule => rule(&mut page, baseline - BODY.size / 3.0),
+                    Line::Note(text) if runs_leftwards(&text) => {
+                        pen.write(&mut page, RIGHT - BODY.width(&text), baseline, &text);
+                    }
                     Line::Note(text) => pen.write(&mut page, LEFT, baseline, &text),
                 }
             }

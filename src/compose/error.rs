@@ -3,9 +3,11 @@
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
-use super::fit::MAX_INCHES;
 use crate::PageError;
 use crate::limits::MAX_PAGES;
+
+/// The longest page that is drawn in grey.
+pub(super) const MAX_INCHES: u32 = 160;
 
 /// Why a document cannot be made into fax pages. The message leaves it to the caller to name the
 /// file.
@@ -47,6 +49,12 @@ pub enum ComposeError {
     /// A decoder panicked, with this message.
     #[error("the decoder broke down on it ({0})")]
     Panicked(String),
+    /// Drawing it takes more than a worker process may use. The limit is named.
+    #[error("drawing it passes the limit of {0}")]
+    OverLimit(String),
+    /// The system does not grant a process or a thread to draw it, for the reason given.
+    #[error("no worker can be started to draw it: {0}")]
+    NoWorker(String),
 }
 
 impl ComposeError {
@@ -55,6 +63,7 @@ impl ComposeError {
         let hint = match self {
             Self::Unsupported(_) => "save or print it as PDF, PNG or JPEG first",
             Self::BadPdf(_) => "if a PDF viewer shows it whole, print it from there to a new PDF",
+            Self::OverLimit(_) => "if a viewer shows it, save the page from there as a picture",
             Self::Encrypted => "open it with its password and print it to a new PDF",
             _ => return None,
         };
@@ -66,13 +75,13 @@ impl ComposeError {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ComposeWarning {
-    /// The font lacks these characters, and a box stands for each.
+    /// No font has these characters, and a box stands for each.
     MissingCharacters(Vec<char>),
     /// The text is not Unicode, and was taken to be Windows-1252.
     AssumedWindows1252,
     /// A font of the PDF is missing or unreadable, and its substitute may lack characters.
     MissingFont,
-    /// A form field or annotation of the PDF has no appearance stored, and was left out.
+    /// A signature or stamp of the PDF has no readable appearance stored.
     MissingAnnotation,
     /// The page came out all white.
     Blank,
@@ -85,7 +94,7 @@ impl fmt::Display for ComposeWarning {
         const LISTED: usize = 8;
         let message = match self {
             Self::MissingCharacters(missing) => {
-                f.write_str("the font lacks ")?;
+                f.write_str("no font has ")?;
                 for &character in missing.iter().take(LISTED) {
                     write!(f, "{} (U+{:04X}), ", character.escape_debug(), u32::from(character))?;
                 }
@@ -100,8 +109,7 @@ impl fmt::Display for ComposeWarning {
             }
             Self::MissingFont => "a font is missing or unreadable, so some text may be wrong",
             Self::MissingAnnotation => {
-                "a form field or annotation has no stored appearance and was left out; \
-                 print the file to a new PDF to keep it"
+                "a signature or stamp has no readable appearance, and is left out"
             }
             Self::Blank => "the page is blank",
             Self::ShadesLost => {
@@ -117,18 +125,10 @@ pub(crate) fn guarded<T>(
     work: impl FnOnce() -> Result<T, ComposeError>,
 ) -> Result<T, ComposeError> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        if let Some(error) = payload.downcast_ref::<ComposeError>() {
-            return Err(error.clone());
-        }
         let formatted = payload.downcast_ref::<String>().map(String::as_str);
         let message = formatted.or(payload.downcast_ref::<&str>().copied());
         Err(ComposeError::Panicked(message.unwrap_or("no reason given").to_owned()))
     })
-}
-
-/// Leaves the nearest [`guarded`] with an error, from a callback that has no way to return one.
-pub(super) fn abandon(error: ComposeError) -> ! {
-    panic::resume_unwind(Box::new(error))
 }
 
 #[cfg(test)]

@@ -1,11 +1,9 @@
 //! Where a sheet of any size goes on a fax page.
 
-use super::ComposeError;
+use super::error::{ComposeError, MAX_INCHES};
 use crate::page::{FAX_WIDTH, FAX_WIDTHS};
 use crate::{Page, Resolution};
 
-/// The longest page that is drawn in grey. In superfine rows it still fits the renderer's 16 bits.
-pub(super) const MAX_INCHES: u32 = 160;
 /// A sheet that need shrink no more than this is not worth turning.
 const TURN_BELOW_SCALE: f64 = 0.9;
 

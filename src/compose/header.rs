@@ -7,11 +7,12 @@ use jiff::tz::TimeZone;
 use unicode_normalization::UnicodeNormalization;
 
 use super::ComposeWarning;
-use super::lettering::{Face, Pen, Style, missing_characters};
+use super::fonts::Typeface;
+use super::lettering::{Pen, Style, missing_characters};
 use super::text::lines::first_beyond;
 use crate::{Page, PageError, Resolution};
 
-const STYLE: Style = Style::new(Face::Proportional, 9.0);
+const STYLE: Style = Style::new(Typeface::Proportional, 9.0);
 /// Narrower letters than this no longer read on a fax.
 const TIGHTEST_STRETCH: f32 = 0.6;
 /// In points. The margin keeps the line clear of the edge that a printer cannot reach.
@@ -83,12 +84,13 @@ impl Header {
     }
 }
 
-/// The fields that are not empty, on one line.
+/// The fields that are not empty, on one line. Each keeps its place, whichever way it runs.
 fn join<const N: usize>(fields: [&str; N]) -> String {
     let fields = fields.map(|field| field.trim().replace(char::is_whitespace, " "));
     fields
         .into_iter()
         .filter(|field| !field.is_empty())
+        .map(|field| if field.is_ascii() { field } else { format!("\u{2068}{field}\u{2069}") })
         .collect::<Vec<_>>()
         .join(GAP)
         .nfc()

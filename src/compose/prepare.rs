@@ -4,9 +4,12 @@ use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::U8;
 use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer};
 
+use super::error::{ComposeError, ComposeWarning};
 use super::fit::{Placement, SQUARE, Sheet, fax_resolution};
+use super::options::{ComposeOptions, Mode};
+use super::remark::Composed;
 use super::rescale::place;
-use super::{ComposeError, ComposeOptions, ComposeWarning, Composed, Mode, dither, threshold};
+use super::{dither, threshold};
 use crate::page::{FAX_WIDTH, GreyPage, Raster, limits};
 use crate::{Orientation, Page, PageError, Resolution};
 
@@ -26,10 +29,10 @@ pub(crate) fn prepare_with_warnings(
             fit_grey(grey, options)
         }
         raster => {
-            let Composed { page, warnings } = to_bilevel(raster, options)?;
+            let Composed { page, remarks } = to_bilevel(raster, options)?;
             let page =
                 if options.exact { relabel(page, options) } else { fit_bilevel(page, options)? };
-            Ok(Composed { page, warnings })
+            Ok(Composed { page, remarks })
         }
     }
 }
@@ -40,7 +43,7 @@ pub(crate) fn to_bilevel(
     options: &ComposeOptions,
 ) -> Result<Composed, ComposeError> {
     match raster {
-        Raster::Bilevel(page) => Ok(Composed { page, warnings: Vec::new() }),
+        Raster::Bilevel(page) => Ok(Composed::new(page, None)),
         Raster::Grey(grey) => {
             limits::check_size(grey.width, grey.height)?;
             Method::of(&grey, options).apply(&grey)
@@ -79,12 +82,9 @@ impl Method {
             Self::Dither => dither::diffuse(grey),
         };
         let loses_shades = self == Self::Adaptive && threshold::loses_shades(grey, &packed);
-        let warnings = Vec::from_iter(loses_shades.then_some(ComposeWarning::ShadesLost));
         let resolution = grey.resolution.unwrap_or(SQUARE);
-        Ok(Composed {
-            page: Page::from_packed(grey.width, grey.height, resolution, packed)?,
-            warnings,
-        })
+        let page = Page::from_packed(grey.width, grey.height, resolution, packed)?;
+        Ok(Composed::new(page, loses_shades.then_some(ComposeWarning::ShadesLost)))
     }
 }
 
@@ -96,7 +96,7 @@ pub(crate) fn conform(page: &Page, width: u32, resolution: Resolution) -> Result
 }
 
 /// The width and height at which to draw a sheet in grey, before it is turned.
-pub(super) fn drawing_size(placement: Placement, options: &ComposeOptions) -> (u32, u32) {
+fn drawing_size(placement: Placement, options: &ComposeOptions) -> (u32, u32) {
     // A pale rule fades away in rows as coarse as standard's, but survives halving once it is black.
     let is_coarse = placement.resolution == Resolution::STANDARD && options.mode != Mode::Photo;
     before_turning(placement, if is_coarse { placement.height * 2 } else { placement.height })
@@ -104,15 +104,6 @@ pub(super) fn drawing_size(placement: Placement, options: &ComposeOptions) -> (u
 
 fn before_turning(placement: Placement, height: u32) -> (u32, u32) {
     if placement.turned { (height, placement.width) } else { (placement.width, height) }
-}
-
-/// Makes the page from a picture of the [`drawing_size`].
-pub(super) fn finish(
-    grey: GreyPage,
-    placement: Placement,
-    options: &ComposeOptions,
-) -> Result<Page, ComposeError> {
-    turn_and_place(to_bilevel(Raster::Grey(grey), options)?.page, placement)
 }
 
 fn turn_and_place(mut page: Page, placement: Placement) -> Result<Page, ComposeError> {
@@ -162,8 +153,8 @@ fn fit_grey(grey: GreyPage, options: &ComposeOptions) -> Result<Composed, Compos
         drawn = resize(&grey, size)?;
     }
     drop(grey);
-    let Composed { page, warnings } = method.apply(&drawn)?;
-    Ok(Composed { page: turn_and_place(page, placement)?, warnings })
+    let Composed { page, remarks } = method.apply(&drawn)?;
+    Ok(Composed { page: turn_and_place(page, placement)?, remarks })
 }
 
 /// Programs that know no resolution write 1 x 1 and the like, which would blow a stamp up to a page.
@@ -171,7 +162,10 @@ fn credible(resolution: Resolution) -> Resolution {
     if resolution.x().min(resolution.y()) < 36 { SQUARE } else { resolution }
 }
 
-fn resize(grey: &GreyPage, (width, height): (u32, u32)) -> Result<GreyPage, ComposeError> {
+pub(super) fn resize(
+    grey: &GreyPage,
+    (width, height): (u32, u32),
+) -> Result<GreyPage, ComposeError> {
     let failed = |error: &dyn std::error::Error| ComposeError::BadPicture(error.to_string());
     let source = TypedImageRef::<U8>::from_buffer(grey.width, grey.height, &grey.pixels)
         .map_err(|error| failed(&error))?;

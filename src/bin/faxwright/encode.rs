@@ -6,8 +6,7 @@ use faxwright::station::documents::{Conversion, Faxing, Format};
 use crate::convert::ConvertFlags;
 use crate::failure::Failure;
 use crate::flags::compose::{HeaderFlags, ShapeFlags};
-use crate::flags::documents::{CodingName, ReadFlags};
-use crate::terminal;
+use crate::flags::documents::{CodingName, ReadFlags, check_lettering};
 
 /// Make fax pages of documents: TIFF class F, raw G3 or G4, or JBIG
 ///
@@ -46,7 +45,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     faxing.header = args.header.header("");
     faxing.header_line = args.header.line_on_request();
     faxing.cover = args.header.cover();
-    faxing.warnings().iter().for_each(terminal::warn);
+    check_lettering(&faxing, &args.read.options())?;
 
     let mut conversion = Conversion::default();
     conversion.faxing = Some(faxing);

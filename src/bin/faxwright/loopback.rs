@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use faxwright::station::call::{self, LoopbackOptions};
-use faxwright::station::documents::PageWriter;
+use faxwright::station::documents::{Incomplete, PageWriter};
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -44,7 +44,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     (options.call, options.trace) = (args.call.options(args.fax.header.ident())?, args.call.trace);
     let mut arrived =
         PageWriter::create(&args.output.output, &args.output.options(), &args.inputs)?;
-    let mut fax = draw(args.fax.open(&args.inputs)?)?;
+    let mut fax = draw(args.fax.open(&args.inputs, Incomplete::Warn)?)?;
     args.fax.address(&mut fax, "")?;
 
     let (stop, pages) = (interrupt::stop_on_signal()?, fax.pages());

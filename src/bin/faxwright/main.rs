@@ -111,6 +111,7 @@ fn run() -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
+    faxwright::station::documents::use_worker_processes();
     // Looked for by hand, since a script is owed a document even if its arguments do not parse.
     if std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json") {
         terminal::expect_json();

@@ -8,6 +8,7 @@ use faxwright::station::Stop;
 use faxwright::station::call::{
     self, DialString, Fax, FaxError, ModemOptions, SendEvent, SendOptions, Transmission,
 };
+use faxwright::station::documents::Incomplete;
 use jiff::Timestamp;
 
 use crate::failure::Failure;
@@ -51,6 +52,10 @@ pub struct Args {
     #[arg(long)]
     ignore_rtn: bool,
 
+    /// Dial although part of a document could not be drawn
+    #[arg(long)]
+    allow_incomplete: bool,
+
     /// Also write the report as a PDF file, with the first page on it
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     report: Option<PathBuf>,
@@ -93,7 +98,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         args.report.as_ref().map(|path| report_file(path, &args.inputs)).transpose()?;
 
     // Until a call or a scan is under way, a signal may as well end the process.
-    let pages = args.fax.open(&args.inputs)?;
+    let incomplete = if args.allow_incomplete { Incomplete::Allow } else { Incomplete::Refuse };
+    let pages = args.fax.open(&args.inputs, incomplete)?;
     if pages.len() >= LONG_DOCUMENT {
         check_modems(&options.modems)?;
     }

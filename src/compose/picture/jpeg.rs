@@ -1,4 +1,4 @@
-//! What the JPEG decoder does not tell: the resolution, and whether the data ends too soon.
+//! What the JPEG decoder does not tell: the resolution.
 
 use crate::Resolution;
 pub(in crate::compose) use crate::jpeg::mend;
@@ -15,9 +15,4 @@ pub(super) fn resolution(bytes: &[u8]) -> Option<Resolution> {
     };
     let dpi = |dots| (u32::from(u16::from_be_bytes(dots)) * hundredths_in_an_inch + 50) / 100;
     Resolution::new(dpi([x_high, x_low]), dpi([y_high, y_low]))
-}
-
-/// Whether some of the picture is missing. The decoder would paint it grey and report success.
-pub(in crate::compose) fn is_cut_short(bytes: &[u8]) -> bool {
-    mend(bytes).is_err()
 }

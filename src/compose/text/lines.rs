@@ -61,10 +61,10 @@ fn expand_spaces(line: &str, style: Style) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::compose::lettering::Face;
+    use crate::compose::fonts::Typeface;
 
     fn in_ten_columns(text: &str) -> Vec<String> {
-        let (style, mut lines) = (Style::new(Face::Typewriter, 10.0), Vec::new());
+        let (style, mut lines) = (Style::new(Typeface::Typewriter, 10.0), Vec::new());
         wrap(text, style, 10.5 * style.advance(' '), |line| lines.push(line.to_owned()));
         lines
     }

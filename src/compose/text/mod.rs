@@ -3,15 +3,17 @@
 mod encoding;
 pub(super) mod lines;
 
+use super::error::{ComposeError, ComposeWarning};
 use super::fit::page_width;
-use super::lettering::{Face, Pen, Style, missing_characters};
-use super::{ComposeError, ComposeWarning, Composed};
+use super::fonts::{Typeface, runs_leftwards};
+use super::lettering::{Pen, Style, missing_characters};
+use super::remark::Composed;
 use crate::limits::MAX_PAGES;
 use crate::{Page, PageError, Resolution};
 
 /// About 3,000 full pages.
 const MAX_BYTES: usize = 16 << 20;
-const STYLE: Style = Style::new(Face::Typewriter, 10.0);
+const STYLE: Style = Style::new(Typeface::Typewriter, 10.0);
 const COLUMNS: f32 = 80.0;
 const LINES_PER_PAGE: usize = 60;
 /// In points.
@@ -85,14 +87,16 @@ impl Text {
         let text = self.pages[index].as_str();
         let (mut page, mut pen) = (blank_sheet(resolution)?, Pen::new(STYLE, resolution));
         for (number, line) in text.lines().enumerate() {
-            pen.write(&mut page, LEFT, FIRST_BASELINE + number as f32 * LEADING, line);
+            let indent = if runs_leftwards(line) {
+                COLUMNS * STYLE.advance(' ') - STYLE.width(line)
+            } else {
+                0.0
+            };
+            pen.write(&mut page, LEFT + indent, FIRST_BASELINE + number as f32 * LEADING, line);
         }
         let guess =
             (self.is_guessed && !text.is_ascii()).then_some(ComposeWarning::AssumedWindows1252);
-        Ok(Composed {
-            page,
-            warnings: guess.into_iter().chain(missing_characters([text])).collect(),
-        })
+        Ok(Composed::new(page, guess.into_iter().chain(missing_characters([text]))))
     }
 }
 

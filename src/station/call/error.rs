@@ -80,7 +80,8 @@ impl FaxError {
             Self::NoModem => "no_modem",
             Self::Call { cause, .. } => cause.code(),
             Self::NoPages => "no_pages",
-            Self::Compose(_) | Self::Read(_) => "bad_document",
+            Self::Compose(_) => "bad_document",
+            Self::Read(error) => error.code(),
             Self::Write(_) | Self::Storage { .. } => "cannot_write",
             Self::Stopped => "stopped",
         }

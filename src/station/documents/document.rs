@@ -12,7 +12,7 @@ use super::{
     Storage, files_in,
 };
 use crate::codec::{Alignment, BitOrder, Coding, Damage, Hints};
-use crate::compose::{self, Kind, guarded};
+use crate::compose::{self, Gravity, Kind, Remark, guarded};
 use crate::format::{self, Container, Remarks, Source, StoredPage, raw};
 use crate::page::{FAX_WIDTH, Raster};
 use crate::{Page, Resolution};
@@ -39,6 +39,22 @@ pub struct ReadOptions {
     pub refuse_text: bool,
     /// Mends damaged rows by a guess where it can. They still count as damage, and as a loss.
     pub repair: bool,
+    /// What to do with a page of which something visible could not be drawn.
+    pub incomplete: Incomplete,
+}
+
+/// What to do with a page of which something visible could not be drawn, such as a character that
+/// no font has. Strict reading refuses it in any case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Incomplete {
+    /// Gives it with a warning, unless its file is damaged.
+    #[default]
+    Warn,
+    /// Gives [`ReadError::Incomplete`]. This is for pages that are sent unseen.
+    Refuse,
+    /// Gives it with a warning, even if its file is damaged.
+    Allow,
 }
 
 impl ReadOptions {
@@ -140,7 +156,7 @@ impl Document {
                     None => compose::to_bilevel(raster, &as_it_is),
                 };
                 let made = made.map_err(|cause| place.unfit(cause))?;
-                warnings.extend(made.warnings.iter().map(|warning| format!("{origin}: {warning}")));
+                warnings.extend(judge(made.remarks, &origin, options)?);
                 let page = made.page;
                 if was_grey && page.is_blank() {
                     warnings.push(format!("{origin}: {}", ComposeWarning::Blank));
@@ -151,8 +167,7 @@ impl Document {
                 let made = source
                     .page(index, fax.unwrap_or(&as_it_is))
                     .map_err(|cause| place.unfit(cause))?;
-                let warnings =
-                    made.warnings.iter().map(|warning| format!("{origin}: {warning}")).collect();
+                let warnings = judge(made.remarks, &origin, options)?;
                 let (damage, storage, reception) =
                     (Damage::default(), Storage::new(kind), Reception::default());
                 Ok(InputPage { page: made.page, origin, damage, warnings, storage, reception })
@@ -166,6 +181,32 @@ fn describe(damage: &Damage) -> String {
         (0, _) => format!("{damage} damaged"),
         (guessed, all) if guessed == all => format!("{damage} damaged, and mended by a guess"),
         (guessed, _) => format!("{damage} damaged, and {guessed} of them mended by a guess"),
+    }
+}
+
+/// The remarks on a drawn page as warnings, unless one of them is an error.
+fn judge(
+    remarks: Vec<Remark>,
+    origin: &Origin,
+    options: &ReadOptions,
+) -> Result<Vec<String>, ReadError> {
+    let (path, page) = (origin.path.clone(), origin.number);
+    let texts = |is_meant: fn(Gravity) -> bool| {
+        let meant = remarks.iter().filter(|remark| is_meant(remark.gravity));
+        Some(meant.map(|remark| &*remark.text).collect::<Vec<_>>().join("; "))
+            .filter(|all| !all.is_empty())
+    };
+    let (losses, damage) =
+        (texts(|gravity| gravity != Gravity::Note), texts(|gravity| gravity == Gravity::Damage));
+    match (options.incomplete, losses, damage) {
+        (Incomplete::Refuse, Some(loss), _) => Err(ReadError::Incomplete { path, page, loss }),
+        (Incomplete::Warn, _, Some(cause)) => {
+            Err(ReadError::Compose { path, page: Some(page), cause: ComposeError::BadPdf(cause) })
+        }
+        (_, Some(loss), _) if options.strict => {
+            Err(ReadError::Damaged { path, page: Some(page), loss })
+        }
+        _ => Ok(remarks.iter().map(|remark| format!("{origin}: {}", remark.text)).collect()),
     }
 }
 

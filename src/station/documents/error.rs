@@ -66,6 +66,17 @@ pub enum ReadError {
         /// What is lost.
         loss: String,
     },
+    /// Something visible could not be drawn, and such pages are [refused](super::Incomplete::Refuse).
+    #[error("{} cannot be drawn whole: {loss}", input_name(path, Some(*page)))]
+    #[non_exhaustive]
+    Incomplete {
+        /// The input.
+        path: PathBuf,
+        /// The page, counted from 1.
+        page: u32,
+        /// What is not drawn.
+        loss: String,
+    },
     /// The file is plain text, where a fax was expected.
     #[error("cannot read {}: it is plain text, not a fax", input_name(.0, None))]
     Text(PathBuf),
@@ -87,6 +98,8 @@ impl ReadError {
     pub fn code(&self) -> &'static str {
         match self {
             Self::Damaged { .. } => "damaged_document",
+            Self::Incomplete { .. } => "incomplete_document",
+            Self::Compose { cause: ComposeError::OverLimit(_), .. } => "over_limit",
             Self::NoSuchPage { .. } => "no_such_page",
             _ => "bad_document",
         }

@@ -30,11 +30,13 @@ mod selection;
 mod target;
 mod writer;
 
-pub use crate::compose::{ComposeError, ComposeOptions, ComposeWarning, Cover, Header, Mode};
+pub use crate::compose::{
+    ComposeError, ComposeOptions, ComposeWarning, Cover, Header, Mode, use_worker_processes,
+};
 pub use crate::format::tiff::Compression;
 pub use crate::format::{FormatError, Reception, Storage};
 pub use convert::{Conversion, ConvertError, Faxing, Progress};
-pub use document::{InputPage, Origin, ReadOptions};
+pub use document::{Incomplete, InputPage, Origin, ReadOptions};
 pub use error::{ReadError, WriteError};
 pub use folders::files_in;
 pub use format::Format;

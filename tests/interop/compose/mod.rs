@@ -1,5 +1,6 @@
 //! Pages made from other programs' documents, read back by Tesseract and compared with poppler's.
 
+mod forms;
 mod pictures;
 
 use std::fs;
@@ -58,6 +59,24 @@ fn tesseract_reads_ten_point_text_from_a_pdf_in_black_or_grey() {
 #[test]
 fn tesseract_reads_a_text_file() {
     assert_legible(&documents("Courier", 0.0), "$FAXWRIGHT encode words.txt -o fax.tif");
+}
+
+#[test]
+fn tesseract_reads_japanese_hebrew_and_arabic_from_a_text_file() {
+    for (language, words) in [
+        ("jpn", "注文書を送ります"),
+        ("heb", "שלום עולם ותודה רבה"),
+        ("ara", "مرحبا بكم في المستشفى"),
+    ] {
+        let dir = tempfile::tempdir().unwrap();
+        fs::write(dir.path().join("words.txt"), words).unwrap();
+        let script = format!(
+            "$FAXWRIGHT encode words.txt --strict -o fax.tif
+            OMP_THREAD_LIMIT=1 tesseract fax.tif - --psm 6 -l {language}"
+        );
+        let read = text(&bash(&dir, &script).succeeds()).replace(' ', "");
+        assert!(read.contains(&words.replace(' ', "")), "{read}");
+    }
 }
 
 #[test]

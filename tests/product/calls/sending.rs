@@ -49,6 +49,38 @@ fn an_empty_subaddress_or_password_is_none() {
 }
 
 #[test]
+fn a_document_that_cannot_be_drawn_whole_is_sent_only_on_request() {
+    let office = Office::new();
+    let line = office.line(Script::default());
+    // No font can know what a character for private use stands for.
+    fs::write(office.path("dose.txt"), "Fine\x0CTake \u{E000} mg").unwrap();
+    let send = |arguments: &str| {
+        office.faxwright(&format!("send 555 --modem line-out --json {arguments}"))
+    };
+    for (arguments, place) in [("dose.txt", "dose.txt, page 2"), ("fax.pbm --to \u{E000}", "cover")]
+    {
+        let report: serde_json::Value =
+            serde_json::from_slice(&send(arguments).exits(1).stdout).unwrap();
+        let error = report["error"].as_str().unwrap();
+        assert!(error.contains(place) && error.contains("U+E000"), "{error}");
+        assert_eq!(report["error_code"], "incomplete_document");
+    }
+    assert!(line.sender_said("ATD").is_empty());
+
+    let _receiver = office.listen(&mut office.receiver(""));
+    let rehearsal = office.faxwright("loopback dose.txt -o seen.tif --json");
+    for mut command in [
+        send("dose.txt --allow-incomplete"),
+        rehearsal,
+        office.faxwright("encode dose.txt -o made.tif --json"),
+    ] {
+        let report: serde_json::Value = serde_json::from_slice(&command.succeeds()).unwrap();
+        assert!(report["warnings"].to_string().contains("U+E000"), "{report}");
+    }
+    office.faxwright("loopback dose.txt -o seen.tif --strict").exits(1);
+}
+
+#[test]
 fn nothing_reaches_the_modem_after_a_bad_number_or_a_bad_last_page() {
     let office = Office::new();
     let line = office.line(Script::default());

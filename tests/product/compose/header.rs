@@ -1,5 +1,5 @@
 use super::{encode, ink_box, one_page};
-use crate::support::{blotted_page, to_pbm};
+use crate::support::{Run, blotted_page, faxwright, to_pbm};
 
 #[test]
 fn the_header_line_goes_above_the_page_and_only_on_request() {
@@ -27,4 +27,7 @@ fn the_cover_comes_first_and_a_subject_is_enough_to_ask_for_it() {
 fn characters_that_the_header_or_cover_cannot_show_are_reported() {
     let (_, messages) = encode(b"Text", "--header 漢 --to 字");
     assert!(messages.contains("U+6F22") && messages.contains("U+5B57"), "{messages}");
+    let dir = tempfile::tempdir().unwrap();
+    let message = faxwright(&dir, "encode - -o fax.tif --strict --to \u{E000}").messages(1);
+    assert!(message.contains("cover: no font has"), "{message}");
 }

@@ -6,19 +6,36 @@ mod pictures;
 mod text;
 
 use std::fs;
+use std::path::Path;
+use std::process::Command;
 
 use faxwright::{Colour, Page};
 
 use crate::support::{Run, faxwright, read_pbm};
 
-/// The pages that `encode` makes of a file, and its messages.
+/// `encode` of `input` in a folder, on a machine that has only the fonts of another.
+fn encoder(dir: &Path, flags: &str, fonts: &Path) -> Command {
+    let settings = fonts.join("fonts.conf");
+    fs::write(&settings, format!("<fontconfig><dir>{}</dir></fontconfig>", fonts.display()))
+        .unwrap();
+    let mut command = faxwright(dir, &format!("encode input -o fax.tif {flags}"));
+    command.env("FONTCONFIG_FILE", settings);
+    command
+}
+
 #[track_caller]
-fn encode(file: &[u8], flags: &str) -> (Vec<Page>, String) {
+fn encode_with_fonts(file: &[u8], flags: &str, fonts: &Path) -> (Vec<Page>, String) {
     let dir = tempfile::tempdir().unwrap();
     fs::write(dir.path().join("input"), file).unwrap();
-    let messages = faxwright(&dir, &format!("encode input -o fax.tif {flags}")).messages(0);
+    let messages = encoder(dir.path(), flags, fonts).messages(0);
     faxwright(&dir, "decode fax.tif -o fax.pbm").succeeds();
     (read_pbm(dir.path().join("fax.pbm")), messages)
+}
+
+/// The pages that `encode` makes of a file with the built-in fonts alone, and its messages.
+#[track_caller]
+fn encode(file: &[u8], flags: &str) -> (Vec<Page>, String) {
+    encode_with_fonts(file, flags, tempfile::tempdir().unwrap().path())
 }
 
 #[track_caller]
@@ -30,9 +47,14 @@ fn one_page(file: &[u8], flags: &str) -> Page {
 /// Checks that `encode` fails with the file's name and this cause, and writes nothing.
 #[track_caller]
 fn assert_refused(file: &[u8], cause: &str) {
-    let dir = tempfile::tempdir().unwrap();
+    assert_refused_with(file, "", cause);
+}
+
+#[track_caller]
+fn assert_refused_with(file: &[u8], flags: &str, cause: &str) {
+    let [dir, no_fonts] = [(); 2].map(|()| tempfile::tempdir().unwrap());
     fs::write(dir.path().join("input"), file).unwrap();
-    let message = faxwright(&dir, "encode input -o fax.tif").messages(1);
+    let message = encoder(dir.path(), flags, no_fonts.path()).messages(1);
     assert!(message.contains("input") && message.contains(cause), "{message}");
     assert_eq!(fs::read_dir(&dir).unwrap().count(), 1);
 }

@@ -33,8 +33,16 @@ fn every_encoding_and_line_ending_gives_the_same_page() {
 fn a_guessed_code_page_and_missing_characters_are_reported() {
     assert!(encode(b"Gr\xFC\xDFe aus Wien", "").1.contains("Windows-1252"));
     let (_, messages) = encode("Tokyo 東, shalom ש".as_bytes(), "");
-    assert!(messages.contains("U+6771") && messages.contains("U+05E9"), "{messages}");
+    assert!(messages.contains("U+6771") && !messages.contains("U+05E9"), "{messages}");
     assert!(!encode("Ελλάδα, Київ, Łódź, Việt".as_bytes(), "").1.contains("warning"));
+}
+
+#[test]
+fn a_line_that_runs_leftwards_starts_at_the_right_margin() {
+    for line in ["שלום עולם", "مرحبا بالعالم"] {
+        let [left, _, width, _] = ink_box(&one_page(line.as_bytes(), "--strict"));
+        assert!(left > 1200 && (1530..1560).contains(&(left + width)), "{line}");
+    }
 }
 
 #[test]

@@ -33,20 +33,23 @@ fn run(folder: &Folder, arguments: &str) -> Command {
     command
 }
 
-/// The font has no Chinese, so the warning about it shows which name reached the cover.
+/// No font has the characters for private use, so the warning about one shows which name reached the cover.
 const COVER: &str = "encode in --cover -o out.tif";
 
 #[test]
 fn a_flag_comes_before_a_variable_and_that_before_the_file() {
-    let folder = with_settings("name = '一'\njobs = 2\n");
-    assert_has(&run(&folder, COVER).messages(0), "一");
-    assert_has(&run(&folder, COVER).env("FAXWRIGHT_NAME", "二").messages(0), "二");
-    assert_has(&run(&folder, COVER).env("FAXWRIGHT_NAME", "二").arg("--name=三").messages(0), "三");
+    let folder = with_settings("name = '\u{E001}'\njobs = 2\n");
+    assert_has(&run(&folder, COVER).messages(0), "U+E001");
+    assert_has(&run(&folder, COVER).env("FAXWRIGHT_NAME", "\u{E002}").messages(0), "U+E002");
+    assert_has(
+        &run(&folder, COVER).env("FAXWRIGHT_NAME", "\u{E002}").arg("--name=\u{E003}").messages(0),
+        "U+E003",
+    );
 }
 
 #[test]
 fn the_file_may_be_saved_by_any_editor() {
-    let text = "# Ours\r\nname = \"一\"\r\n";
+    let text = "# Ours\r\nname = \"\u{E001}\"\r\n";
     let marked = format!("\u{FEFF}{text}");
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
@@ -59,7 +62,7 @@ fn the_file_may_be_saved_by_any_editor() {
         marked.clone().into(),
         text.replace('\n', "").into(),
     ] {
-        assert_has(&run(&with_settings(file), COVER).messages(0), "一");
+        assert_has(&run(&with_settings(file), COVER).messages(0), "U+E001");
     }
 }
 

@@ -5,15 +5,14 @@ use std::path::PathBuf;
 
 use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
 use faxwright::station::call::{CallOptions, DialString, Fax, FaxError, Ident, ModemOptions};
-use faxwright::station::documents::Pages;
+use faxwright::station::documents::{Faxing, Incomplete, Pages};
 
 use super::compose::{HeaderFlags, ShapeFlags};
 use super::dialling::DiallingFlags;
-use super::documents::{CodingName, ReadFlags};
+use super::documents::{CodingName, ReadFlags, check_lettering};
 use super::port::PortFlags;
 use crate::failure::Failure;
 use crate::progress::Bar;
-use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Modem")]
@@ -118,19 +117,23 @@ pub struct FaxFlags {
 }
 
 impl FaxFlags {
-    pub fn open(&self, inputs: &[PathBuf]) -> Result<Pages, Failure> {
-        Ok(Pages::for_fax(inputs, &self.read.options(), &self.shape.options())?)
+    /// Checks the header line and the cover too.
+    pub fn open(&self, inputs: &[PathBuf], incomplete: Incomplete) -> Result<Pages, Failure> {
+        let (mut read, mut faxing) = (self.read.options(), Faxing::new(self.shape.options()));
+        read.incomplete = incomplete;
+        (faxing.header, faxing.cover) = (self.header.header(""), self.header.cover());
+        faxing.header_line = self.header.line_by_default();
+        check_lettering(&faxing, &read)?;
+        Ok(Pages::for_fax(inputs, &read, &self.shape.options())?)
     }
 
     /// Adds the cover page and the header line.
     pub fn address(&self, fax: &mut Fax, number: &str) -> Result<(), Failure> {
         let header = self.header.header(number);
         if let Some(cover) = self.header.cover() {
-            cover.warnings().iter().for_each(terminal::warn);
             fax.add_cover(&cover, &header)?;
         }
         if self.header.line_by_default() {
-            header.warnings().iter().for_each(terminal::warn);
             fax.set_header(header);
         }
         Ok(())

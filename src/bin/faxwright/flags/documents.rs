@@ -6,7 +6,8 @@ use clap::{Args, ValueEnum, ValueHint};
 use faxwright::codec::{Alignment, BitOrder, Coding};
 use faxwright::limits::MAX_WIDTH;
 use faxwright::station::documents::{
-    Format, InputPage, PageSelection, ReadError, ReadOptions, WriteError, WriteOptions,
+    Faxing, Format, Incomplete, InputPage, PageSelection, ReadError, ReadOptions, WriteError,
+    WriteOptions,
 };
 
 use crate::failure::Failure;
@@ -160,9 +161,30 @@ pub fn warn_about(input: &InputPage) {
     input.warnings.iter().for_each(terminal::warn);
 }
 
+const ALLOW_INCOMPLETE: &str = "nothing was dialled; see the pages with faxwright loopback, or send them as they are with --allow-incomplete";
+
+/// Treats what the header line and the cover cannot show as reading treats it in a document.
+pub fn check_lettering(faxing: &Faxing, read: &ReadOptions) -> Result<(), Failure> {
+    let lacks = faxing.warnings();
+    let failure = || Failure::new(lacks.join("; "));
+    match read.incomplete {
+        _ if lacks.is_empty() => Ok(()),
+        Incomplete::Refuse => {
+            Err(failure().with_hint(Some(ALLOW_INCOMPLETE)).with_code("incomplete_document"))
+        }
+        _ if read.strict => Err(failure().with_code("damaged_document")),
+        _ => {
+            lacks.iter().for_each(terminal::warn);
+            Ok(())
+        }
+    }
+}
+
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
-        Self::new(&error).with_hint(error.hint()).with_code(error.code())
+        let is_incomplete = matches!(error, ReadError::Incomplete { .. });
+        let hint = error.hint().or(is_incomplete.then(|| ALLOW_INCOMPLETE.to_owned()));
+        Self::new(&error).with_hint(hint).with_code(error.code())
     }
 }
 
