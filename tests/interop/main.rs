@@ -13,3 +13,5 @@ mod line;
 mod office;
 mod print;
 mod scan;
+#[cfg(feature = "serve")]
+mod server;

@@ -12,6 +12,8 @@ mod flags;
 mod info;
 mod interrupt;
 mod loopback;
+#[cfg(feature = "serve")]
+mod outbox;
 mod print;
 mod progress;
 mod proof;
@@ -20,9 +22,15 @@ mod report;
 mod scan;
 mod scanning;
 mod send;
+#[cfg(feature = "serve")]
+mod serve;
+#[cfg(feature = "serve")]
+mod server;
 mod settings;
 mod terminal;
 mod usage;
+#[cfg(feature = "serve")]
+mod user;
 
 use std::process::ExitCode;
 
@@ -49,6 +57,12 @@ struct Cli {
 enum Command {
     Send(Box<send::Args>),
     Receive(receive::Args),
+    #[cfg(feature = "serve")]
+    Serve(Box<serve::Args>),
+    #[cfg(feature = "serve")]
+    Outbox(outbox::Args),
+    #[cfg(feature = "serve")]
+    User(user::Args),
     Loopback(loopback::Args),
     Encode(encode::Args),
     Decode(decode::Args),
@@ -98,6 +112,12 @@ fn run() -> Result<(), Failure> {
     match parse()? {
         Command::Send(args) => send::run(*args),
         Command::Receive(args) => receive::run(args),
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => serve::run(*args),
+        #[cfg(feature = "serve")]
+        Command::Outbox(args) => outbox::run(args),
+        #[cfg(feature = "serve")]
+        Command::User(args) => user::run(args),
         Command::Loopback(args) => loopback::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Decode(args) => decode::run(args),

@@ -1,16 +1,14 @@
 //! `faxwright receive`.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::BoolishValueParser;
 use faxwright::station::call::{self, Calls, FaxError, ReceiveEvent, ReceiveOptions, ReceivedFax};
 use serde_json::json;
 
 use crate::failure::Failure;
 use crate::flags::call::{CallFlags, MailboxFlags, ModemFlags};
 use crate::flags::compose::IdentFlag;
-use crate::flags::printer::PrinterFlags;
+use crate::flags::inbox::InboxFlags;
 use crate::report::{call_json, describe_step};
 use crate::{interrupt, terminal};
 
@@ -37,23 +35,6 @@ pub struct Args {
     #[arg(long, value_name = "NUMBER")]
     poll: Option<String>,
 
-    /// Answer on this ring; by default, once the caller ID has come or on the second
-    #[arg(long, value_name = "N", env = "FAXWRIGHT_RINGS")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=20))]
-    rings: Option<u32>,
-
-    /// Put a PDF beside each TIFF file
-    #[arg(long, env = "FAXWRIGHT_PDF", value_parser = BoolishValueParser::new())]
-    pdf: bool,
-
-    /// Run this with sh after each fax, with FAX_FILE, FAX_STATUS and more in its environment
-    #[arg(long, value_name = "COMMAND", env = "FAXWRIGHT_EXEC")]
-    exec: Option<OsString>,
-
-    /// Store damaged rows without mending them by a guess
-    #[arg(long)]
-    no_repair: bool,
-
     /// Report each call as a line of JSON
     #[arg(long)]
     json: bool,
@@ -71,11 +52,7 @@ pub struct Args {
     mailbox: MailboxFlags,
 
     #[command(flatten)]
-    printer: PrinterFlags,
-
-    /// Do not print, although a setting names a printer
-    #[arg(long, help_heading = "Printing")]
-    no_print: bool,
+    inbox: InboxFlags,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
@@ -88,19 +65,15 @@ pub fn run(args: Args) -> Result<(), Failure> {
         None => Calls::All,
     };
     options.call = args.call.options(args.ident.ident())?;
-    options.call.repair = !args.no_repair;
     args.mailbox.add_to(&mut options.call);
-    (options.rings, options.awaits_caller_id) = (args.rings.unwrap_or(1), args.rings.is_none());
-    (options.pdf, options.exec) = (args.pdf, args.exec);
-    let printer = args.printer.printer().filter(|_| !args.no_print);
-    options.printer = printer.map(|name| (name.clone(), args.printer.options()));
+    args.inbox.add_to(&mut options);
 
     // A single call's result is the command's; among many, a failed one is only news.
     let is_single = !matches!(options.calls, Calls::All);
     let mut result = if is_single { Err(FaxError::Stopped) } else { Ok(()) };
     call::receive(&options, &interrupt::stop_on_signal()?, &mut |event| {
         let ReceiveEvent::Received(fax) = event else { return log(event) };
-        if let Err(failure) = report(&fax, args.pdf, args.json) {
+        if let Err(failure) = report(&fax, options.pdf, args.json) {
             failure.report();
         }
         match fax.result {

@@ -87,18 +87,21 @@ impl Settings {
 
 /// Lets `~` stand for the home folder in each setting that is a path. No shell has seen the file.
 pub fn with_home_folder(program: Command) -> Command {
-    let expand = |path: PathBuf| match path.strip_prefix("~") {
-        Ok(rest) => env::home_dir().map(|home| home.join(rest)).ok_or("there is no home folder"),
-        Err(_) => Ok(path),
-    };
     let at_home = |flag: Arg| {
         let is_path = flag.get_value_parser().type_id() == TypeId::of::<PathBuf>();
         match is_path && setting_name(&flag).is_some() {
-            true => flag.value_parser(PathBufValueParser::new().try_map(expand)),
+            true => flag.value_parser(PathBufValueParser::new().try_map(in_home_folder)),
             false => flag,
         }
     };
     program.mut_subcommands(|command| command.mut_args(at_home))
+}
+
+pub fn in_home_folder(path: PathBuf) -> Result<PathBuf, &'static str> {
+    match path.strip_prefix("~") {
+        Ok(rest) => env::home_dir().map(|home| home.join(rest)).ok_or("there is no home folder"),
+        Err(_) => Ok(path),
+    }
 }
 
 fn flags(program: &Command) -> impl Iterator<Item = &Arg> {

@@ -17,7 +17,7 @@ pub fn with_short_help(program: Command) -> Command {
     // clap has no way to name a flag's variable in the long help alone.
     let is_short = std::env::args_os().any(|word| word == "-h");
     program.mut_subcommands(|command| {
-        let is_call = ["send", "receive"].contains(&command.get_name());
+        let is_call = ["send", "receive", "serve"].contains(&command.get_name());
         let rare = [RARE_FLAGS, if is_call { RARE_IN_A_CALL } else { "" }];
         command.mut_args(|flag: Arg| {
             let flag =

@@ -1,27 +1,40 @@
-//! What one line does for the inbox.
+//! What one line does for the inbox, and for a server's outbox.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
+use std::thread;
+use std::time::Duration;
+
+use faxwright_drivers::modem::link::software_pair;
 
 use super::inbox::{Delivery, Inbox};
 use super::receive_event::News;
-use super::{Calls, ModemOptions, ReceiveEvent, ReceiveOptions, ReceivedFax};
+use super::switchboard::{Operator, Outgoing, SendState};
+use super::{
+    Calls, ModemOptions, ModemReport, ReceiveEvent, ReceiveOptions, ReceivedFax, Transmission,
+    loopback,
+};
 use crate::line::call::Call;
 use crate::line::class1::{self, Class1Endpoint, Pickup};
 use crate::line::{Caller, Endpoint, LineError, Owner};
 use crate::station::Stop;
 use crate::t30::Outcome;
 
+/// How often an idle built-in line asks for a call to make.
+const BUILT_IN_TURN: Duration = Duration::from_millis(100);
+
 pub(super) struct Answerer<'a> {
     pub modem: &'a ModemOptions,
     pub options: &'a ReceiveOptions,
     pub inbox: &'a Inbox,
-    pub closing: &'a Stop,
+    pub operator: Option<&'a dyn Operator>,
+    /// Ends a call that is coming in.
+    pub hang_up: &'a Stop,
     /// Shared by all modems, so that a single call is taken by only one of them.
     pub has_had_call: &'a AtomicBool,
     pub news: Sender<News>,
-    pub deliver: &'a dyn Fn(ReceivedFax),
+    pub deliver: &'a (dyn Fn(ReceivedFax) + Sync),
 }
 
 impl Owner for Answerer<'_> {
@@ -29,10 +42,10 @@ impl Owner for Answerer<'_> {
         let port = self.modem.port.clone();
         let endpoint = match self.options.calls {
             Calls::Poll(_) => {
-                class1::borrow(std::slice::from_ref(self.modem), self.closing, || {})?
+                class1::borrow(std::slice::from_ref(self.modem), self.hang_up, || {})?
             }
             _ => {
-                Class1Endpoint::new(self.modem.open_to_answer(self.closing)?, &port, self.pickup())
+                Class1Endpoint::new(self.modem.open_to_answer(self.hang_up)?, &port, self.pickup())
             }
         };
         self.tell(News::Event(ReceiveEvent::Ready { port, modem: endpoint.report() }));
@@ -44,10 +57,16 @@ impl Owner for Answerer<'_> {
     }
 
     fn has_call_to_make(&self) -> bool {
+        if let Some(operator) = self.operator {
+            return operator.has_call_for(&self.modem.port);
+        }
         matches!(self.options.calls, Calls::Poll(_)) && !self.has_had_call.load(Ordering::SeqCst)
     }
 
     fn dial(&mut self, endpoint: &mut dyn Endpoint) -> ControlFlow<()> {
+        if let Some(operator) = self.operator {
+            operator.make_call(&self.modem.port, &mut |outgoing| outgoing.dial_on(endpoint));
+        }
         match &self.options.calls {
             Calls::Poll(number) if self.takes_the_one_call() => {
                 let name = format!("call to {number}");
@@ -64,13 +83,52 @@ impl Owner for Answerer<'_> {
             Calls::One if self.takes_the_one_call() => ControlFlow::Break(()),
             _ => return ControlFlow::Continue(()),
         };
-        let name = format!("call on {}", self.modem.port.display());
-        self.store(endpoint, name, caller, |call, to| call.answer(to));
+        self.take_call(endpoint, caller);
         next
     }
 }
 
 impl Answerer<'_> {
+    /// Stands in for a line: each call goes from one built-in modem to another, and into the inbox.
+    pub fn work_built_in(&self, operator: &dyn Operator, closing: &Stop) {
+        let port = &self.modem.port;
+        let modem =
+            ModemReport { model: "built-in".into(), max_speed: self.options.call.max_speed };
+        self.tell(News::Event(ReceiveEvent::Ready { port: port.clone(), modem }));
+        while !closing.is_requested() {
+            match operator.has_call_for(port) {
+                true => operator.make_call(port, &mut |outgoing| self.call_ourselves(outgoing)),
+                false => thread::sleep(BUILT_IN_TURN),
+            }
+        }
+    }
+
+    fn call_ourselves(&self, outgoing: Outgoing<'_>) -> (SendState, Transmission) {
+        let [near, far] = software_pair();
+        thread::scope(|scope| {
+            // If this end fails, the other reports that nobody answered.
+            scope.spawn(|| {
+                if let Ok(mut endpoint) = loopback::open(far, None, self.hang_up)
+                    && let Ok(Some(caller)) = endpoint.await_call(loopback::PATIENCE)
+                {
+                    self.take_call(&mut endpoint, caller);
+                }
+            });
+            match loopback::open(near, None, self.hang_up) {
+                Ok(mut endpoint) => outgoing.dial_on(&mut endpoint),
+                Err(error) => (
+                    outgoing.from,
+                    Transmission { result: Err(error), ..Transmission::of(outgoing.fax) },
+                ),
+            }
+        })
+    }
+
+    fn take_call(&self, endpoint: &mut dyn Endpoint, caller: Caller) {
+        let name = format!("call on {}", self.modem.port.display());
+        self.store(endpoint, name, caller, |call, to| call.answer(to));
+    }
+
     fn pickup(&self) -> Pickup {
         match self.options.rings {
             ..=1 if self.options.awaits_caller_id => Pickup::AfterCallerId,
@@ -97,7 +155,7 @@ impl Answerer<'_> {
         let mut delivery = Delivery::new(self.inbox, fax);
         let on_event =
             &mut |event| self.tell(News::Event(ReceiveEvent::Call { port: port.clone(), event }));
-        let call = Call { endpoint, options: &self.options.call, cancel: self.closing, on_event };
+        let call = Call { endpoint, options: &self.options.call, cancel: self.hang_up, on_event };
         let outcome = run(call, &mut delivery);
         (self.deliver)(delivery.finish(name, outcome));
     }

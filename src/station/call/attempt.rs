@@ -10,7 +10,7 @@ const FASTEST_WITHOUT_V17: u32 = 9600;
 /// All that one attempt hands on to the next. It is plain data, so that it can be stored, and the
 /// next attempt made by another process.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct SendState {
+pub struct SendState {
     /// The pages that need not be sent again.
     pub pages_confirmed: usize,
     /// Whether a call broke off after training, and may have been too much for the far end at once.

@@ -20,7 +20,7 @@ use crate::t30::{PageSink, ReceivedPage};
 /// What errors call the port that is not there.
 const PORT: &str = "loopback";
 /// Virtual time: far longer than the sender takes to dial.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub(super) const PATIENCE: Duration = Duration::from_secs(60);
 
 /// How to rehearse a call.
 #[derive(Clone, Debug, Default)]
@@ -69,7 +69,11 @@ pub fn loopback(
     Ok(transmission)
 }
 
-fn open(port: SoftwarePort, trace: Option<Trace>, stop: &Stop) -> Result<Class1Endpoint, FaxError> {
+pub(super) fn open(
+    port: SoftwarePort,
+    trace: Option<Trace>,
+    stop: &Stop,
+) -> Result<Class1Endpoint, FaxError> {
     let modem = Modem::open(Box::new(port), &Settings::default(), stop.clone(), trace)
         .map_err(|cause| LineError::modem(PORT, cause))?;
     Ok(Class1Endpoint::new(modem, PORT, Pickup::OnRing(1)))

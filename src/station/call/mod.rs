@@ -31,6 +31,8 @@ mod receive_options;
 mod received;
 mod receiving;
 mod sending;
+#[doc(hidden)]
+pub mod switchboard;
 
 pub use faxwright_drivers::modem::FlowControl;
 pub use faxwright_drivers::modem::class1::{
@@ -49,4 +51,6 @@ pub use receive_event::ReceiveEvent;
 pub use receive_options::{Calls, ReceiveOptions};
 pub use received::{FaxStatus, ReceivedFax};
 pub use receiving::receive;
+#[doc(hidden)]
+pub use receiving::receive_and_send;
 pub use sending::{SendEvent, SendOptions, Transmission, send};

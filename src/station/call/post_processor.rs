@@ -8,6 +8,7 @@ use std::thread::Scope;
 
 use super::hook::Hook;
 use super::receive_event::News;
+use super::switchboard::Operator;
 use super::{ReceiveEvent, ReceiveOptions, ReceivedFax};
 use crate::station::Stop;
 use crate::station::documents::{Conversion, ConvertError, Pages, ReadOptions};
@@ -19,6 +20,7 @@ const PRINT_QUEUE: usize = 200;
 #[derive(Clone)]
 pub(super) struct PostProcessor<'a> {
     options: &'a ReceiveOptions,
+    operator: Option<&'a dyn Operator>,
     stop: &'a Stop,
     news: Sender<News>,
     print_queue: Option<SyncSender<(PathBuf, Job)>>,
@@ -29,10 +31,11 @@ impl<'a> PostProcessor<'a> {
     pub(super) fn start(
         scope: &'a Scope<'a, '_>,
         options: &'a ReceiveOptions,
+        operator: Option<&'a dyn Operator>,
         stop: &'a Stop,
         news: Sender<News>,
     ) -> Self {
-        let mut this = Self { options, stop, news, print_queue: None };
+        let mut this = Self { options, operator, stop, news, print_queue: None };
         if let Some((printer, how)) = &options.printer {
             let (queue, jobs) = mpsc::sync_channel(PRINT_QUEUE);
             let printing = this.clone();
@@ -58,6 +61,7 @@ impl<'a> PostProcessor<'a> {
         }
         let job = self.print_queue.as_ref().map(|queue| (queue, print_job(&file)));
         let hook = self.options.exec.as_deref().map(|command| Hook::new(command, &fax));
+        self.operator.iter().for_each(|operator| operator.note_stored(&fax));
         self.tell(ReceiveEvent::Received(fax.into()));
 
         if let Some((queue, job)) = job {

@@ -10,6 +10,7 @@ use super::answering::Answerer;
 use super::inbox::Inbox;
 use super::post_processor::PostProcessor;
 use super::receive_event::News;
+use super::switchboard::Switchboard;
 use super::{Calls, FaxError, ReceiveEvent, ReceiveOptions};
 use crate::line;
 use crate::station::Stop;
@@ -32,22 +33,57 @@ pub fn receive(
     if options.modems.is_empty() {
         return Err(FaxError::NoModem);
     }
+    work_lines(options, None, stop, on_event)
+}
+
+/// As [`receive`], on lines that also send. It waits for modems that are missing, and a stop lets
+/// the calls that are under way finish. Like [`Switchboard`], it is no part of the library's API.
+pub fn receive_and_send(
+    options: &ReceiveOptions,
+    switchboard: Switchboard<'_>,
+    stop: &Stop,
+    on_event: &mut dyn FnMut(ReceiveEvent),
+) -> Result<(), FaxError> {
+    work_lines(options, Some(switchboard), stop, on_event)
+}
+
+fn work_lines(
+    options: &ReceiveOptions,
+    switchboard: Option<Switchboard<'_>>,
+    stop: &Stop,
+    on_event: &mut dyn FnMut(ReceiveEvent),
+) -> Result<(), FaxError> {
     let inbox = Inbox::open(&options.folder)?;
     let (closing, has_had_call) = (Stop::default(), AtomicBool::new(false));
     let (news, all_news) = mpsc::channel();
-    let mut health = Health::of(options);
+    let mut health = Health { has_been_ready: switchboard.is_some(), ..Health::of(options) };
+    let operator = switchboard.map(|switchboard| switchboard.operator);
+    let hang_up = switchboard.map(|switchboard| switchboard.hang_up);
     thread::scope(|scope| {
         let _closer = Closer(&closing);
-        let post_processor = PostProcessor::start(scope, options, stop, news.clone());
+        let post_processor =
+            PostProcessor::start(scope, options, operator, hang_up.unwrap_or(stop), news.clone());
         for modem in &options.modems {
             let (news, post_processor) = (news.clone(), post_processor.clone());
             let (inbox, closing, has_had_call) = (&inbox, &closing, &has_had_call);
             scope.spawn(move || {
                 let _closer = Closer(closing);
                 let deliver = &|fax| post_processor.take(scope, fax);
-                let mut answerer =
-                    Answerer { modem, options, inbox, closing, has_had_call, news, deliver };
-                line::work(&mut answerer, closing);
+                let hang_up = hang_up.unwrap_or(closing);
+                let mut answerer = Answerer {
+                    modem,
+                    options,
+                    inbox,
+                    operator,
+                    hang_up,
+                    has_had_call,
+                    news,
+                    deliver,
+                };
+                match switchboard.filter(|switchboard| switchboard.is_built_in) {
+                    Some(switchboard) => answerer.work_built_in(switchboard.operator, closing),
+                    None => line::work(&mut answerer, closing),
+                }
             });
         }
         // The channel closes when the last thread is done.

@@ -6,4 +6,6 @@ mod office;
 mod proof;
 mod receiving;
 mod sending;
+#[cfg(feature = "serve")]
+mod serving;
 mod sharing;

@@ -19,13 +19,13 @@ use crate::progress::Bar;
 pub struct ModemFlags {
     /// The modem's serial port; repeat it for several
     #[arg(long, value_name = "PORT", env = "FAXWRIGHT_MODEM", value_delimiter = ',')]
-    modem: Vec<PathBuf>,
+    pub modem: Vec<PathBuf>,
 
     #[command(flatten)]
     port: PortFlags,
 
     #[command(flatten)]
-    dialling: DiallingFlags,
+    pub dialling: DiallingFlags,
 }
 
 impl ModemFlags {
@@ -82,7 +82,7 @@ impl CallFlags {
     }
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Call")]
 #[group(id = "mailbox")]
 pub struct MailboxFlags {

@@ -33,20 +33,28 @@ fn unless_empty<T: FromStr>(text: &str) -> Result<Option<T>, T::Err> {
 }
 
 impl DiallingFlags {
-    pub fn dial_string(&self, number: &str) -> Result<DialString, Failure> {
+    pub fn plan(&self) -> DialPlan {
         let mut plan = DialPlan::default();
         plan.country = self.country.flatten();
         plan.outside_line = self.outside_line.clone().flatten();
         plan.international_prefix.clone_from(&self.international_prefix);
-        let dialled = plan.dial_string(number)?;
-        if let Some(digits) = dialled.to_string().strip_prefix('+') {
-            terminal::warn(format_args!(
-                "an analogue modem ignores the + and dials {digits}, which may be someone else's \
-                 number: say where you dial from with --country or --international-prefix"
-            ));
-        }
+        plan
+    }
+
+    pub fn dial_string(&self, number: &str) -> Result<DialString, Failure> {
+        let dialled = self.plan().dial_string(number)?;
+        warning(&dialled).into_iter().for_each(terminal::warn);
         Ok(dialled)
     }
+}
+
+pub fn warning(dialled: &DialString) -> Option<String> {
+    dialled.to_string().strip_prefix('+').map(|digits| {
+        format!(
+            "an analogue modem ignores the + and dials {digits}, which may be someone else's \
+                 number: say where you dial from with --country or --international-prefix"
+        )
+    })
 }
 
 impl From<NumberError> for Failure {

@@ -2,9 +2,10 @@
 
 pub mod call;
 pub mod compose;
-mod dialling;
+pub mod dialling;
 pub mod documents;
-mod given;
+pub mod given;
+pub mod inbox;
 pub mod port;
 pub mod printer;
 pub mod scanner;

@@ -1,0 +1,209 @@
+//! `faxwright serve`.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{BoolishValueParser, PathBufValueParser, StringValueParser, TypedValueParser};
+use faxwright::station::call::{ModemOptions, ReceiveOptions};
+
+use crate::failure::Failure;
+use crate::flags::call::{CallFlags, ModemFlags};
+use crate::flags::compose::IdentFlag;
+use crate::flags::given::{Given, WithSource};
+use crate::flags::inbox::InboxFlags;
+use crate::server::database::{Database, Location};
+use crate::server::http::Listener;
+use crate::server::running::{self, Parts};
+use crate::server::scratch::Scratch;
+use crate::server::{self, Settings, log, secret};
+use crate::{interrupt, settings, terminal};
+
+/// A shorter token could be guessed.
+const SAFE_TOKEN_LENGTH: usize = 20;
+
+/// Run an office's fax server: an outbox, an inbox and an API
+#[derive(clap::Args)]
+#[command(after_help = "\
+Every line answers into DIR as `receive` does, and sends from the outbox when it is free.
+Nobody gets in without a token: see `faxwright user`, or set FAXWRIGHT_TOKEN to an administrator's.
+
+Examples:
+  faxwright serve --demo
+  faxwright serve --modem /dev/ttyACM0 --modem /dev/ttyACM1 --dir inbox --country US")]
+pub struct Args {
+    /// The folder for received faxes; it is made if need be
+    #[arg(long, env = "FAXWRIGHT_DIR")]
+    #[arg(value_parser = WithSource(PathBufValueParser::new().try_map(settings::in_home_folder)))]
+    dir: Option<Given<PathBuf>>,
+
+    /// The address and port of the API
+    #[arg(
+        long,
+        value_name = "ADDR:PORT",
+        env = "FAXWRIGHT_LISTEN",
+        default_value = "127.0.0.1:8329"
+    )]
+    listen: SocketAddr,
+
+    /// sqlite:PATH or postgres://USER@HOST/NAME [default: a file in ~/.local/state/faxwright]
+    #[arg(long, value_name = "URL", env = "FAXWRIGHT_DATABASE", hide_env_values = true)]
+    #[arg(value_parser = WithSource(StringValueParser::new()))]
+    database: Option<Given<String>>,
+
+    /// Serve HTTPS with this certificate chain, in PEM
+    #[arg(long, value_name = "FILE", env = "FAXWRIGHT_TLS_CERT")]
+    tls_cert: Option<PathBuf>,
+
+    /// The certificate's private key, in PEM
+    #[arg(long, value_name = "FILE", env = "FAXWRIGHT_TLS_KEY")]
+    tls_key: Option<PathBuf>,
+
+    /// Listen beyond loopback without TLS, as behind a proxy that adds it
+    #[arg(long, env = "FAXWRIGHT_ALLOW_HTTP", value_parser = BoolishValueParser::new())]
+    allow_http: bool,
+
+    /// One pause before dialling again, whatever the cause [default: 60 to 300, by the cause]
+    #[arg(long, value_name = "SECONDS", env = "FAXWRIGHT_RETRY_WAIT")]
+    retry_wait: Option<u32>,
+
+    /// How long calls may go on after SIGTERM or Ctrl-C
+    #[arg(long, value_name = "SECONDS", env = "FAXWRIGHT_STOP_WAIT", default_value_t = 120)]
+    stop_wait: u32,
+
+    /// Use built-in modems and a throwaway database; what is sent comes back to the inbox
+    #[arg(long)]
+    demo: bool,
+
+    /// How many lines the demo has
+    #[arg(long, value_name = "N", default_value_t = 2, requires = "demo", hide_short_help = true)]
+    demo_lines: u8,
+
+    /// Instead of serving, copy this database into the empty one that --database names
+    #[arg(long, value_name = "URL", conflicts_with = "demo", hide_short_help = true)]
+    copy_from: Option<String>,
+
+    /// Our name, for the header line and the cover
+    #[arg(long, env = "FAXWRIGHT_NAME", value_name = "TEXT")]
+    name: Option<String>,
+
+    #[command(flatten)]
+    ident: IdentFlag,
+
+    #[command(flatten)]
+    modem: ModemFlags,
+
+    #[command(flatten)]
+    call: CallFlags,
+
+    #[command(flatten)]
+    inbox: InboxFlags,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let runtime = server::runtime()?;
+    let result = match &args.copy_from {
+        Some(source) => args.copy(source, runtime.handle()),
+        None => interrupt::stop_on_signal()
+            .and_then(|stop| running::run(args.parts()?, runtime.handle(), &stop)),
+    };
+    // A client that is still uploading must not hold up the exit.
+    runtime.shutdown_background();
+    result
+}
+
+impl Args {
+    /// A demo goes only by what was typed, or it would pretend to send an office's real jobs.
+    fn chosen<'a, T>(&self, flag: &'a Option<Given<T>>) -> Option<&'a T> {
+        flag.as_ref().filter(|given| given.was_typed || !self.demo).map(|given| &given.value)
+    }
+
+    fn location(&self) -> Result<Location, Failure> {
+        Location::or_default(self.chosen(&self.database).map(String::as_str))
+    }
+
+    fn copy(&self, source: &str, runtime: &tokio::runtime::Handle) -> Result<(), Failure> {
+        let (from, to) = (Location::parse(source)?, self.location()?);
+        if matches!(&from, Location::Sqlite(path) if !path.is_file()) {
+            return Err(Failure::new(format_args!("there is no database {from}")));
+        }
+        let rows = Database::new(&to, runtime)?.copy_from(&Database::new(&from, runtime)?)?;
+        terminal::say(format_args!("copied {rows} rows from {from} to {to}"))
+    }
+
+    fn parts(&self) -> Result<Parts, Failure> {
+        let scratch = Scratch::new()?;
+        let (inbox, listener) = (self.inbox(&scratch)?, self.listener()?);
+        let location = match self.chosen(&self.database) {
+            None if self.demo => Location::Sqlite(scratch.path().join("demo.sqlite")),
+            _ => self.location()?,
+        };
+        let host = std::fs::read_to_string("/proc/sys/kernel/hostname");
+        let settings = Settings {
+            host: host.as_deref().map_or("localhost", str::trim).into(),
+            folder: std::path::absolute(&inbox.folder).map_err(Failure::usage)?,
+            plan: self.modem.dialling.plan(),
+            call: inbox.call.clone(),
+            name: self.name.clone().unwrap_or_default(),
+            retry_wait: self.retry_wait.map(|seconds| Duration::from_secs(seconds.into())),
+            stop_wait: Duration::from_secs(self.stop_wait.into()),
+            token_digest: self.token(&listener)?.map(|token| secret::digest(token.as_bytes())),
+            is_demo: self.demo,
+        };
+        Ok(Parts { settings, inbox, location, scratch, listener })
+    }
+
+    fn inbox(&self, scratch: &Scratch) -> Result<ReceiveOptions, Failure> {
+        let folder = self.chosen(&self.dir).cloned();
+        let no_folder =
+            || Failure::usage("no folder is named").with_hint(Some("name it with --dir"));
+        let folder =
+            folder.or(self.demo.then(|| scratch.path().join("inbox"))).ok_or_else(no_folder)?;
+        let modems = if self.demo {
+            (1..=self.demo_lines).map(|line| ModemOptions::new(format!("demo-{line}"))).collect()
+        } else if self.modem.modem.is_empty() {
+            log::warn("no modem is named, so this host takes jobs but makes no calls");
+            Vec::new()
+        } else {
+            self.modem.options(&self.call)?
+        };
+        let mut options = ReceiveOptions::new(modems, folder);
+        options.call = self.call.options(self.ident.ident())?;
+        self.inbox.add_to(&mut options);
+        // Nor may a demo's faxes reach the office's printer or command.
+        if self.demo && self.chosen(&self.dir).is_none() {
+            (options.exec, options.printer) = (None, None);
+        }
+        Ok(options)
+    }
+
+    fn listener(&self) -> Result<Listener, Failure> {
+        let is_local = self.listen.ip().to_canonical().is_loopback();
+        match (&self.tls_cert, &self.tls_key) {
+            (Some(certificate), Some(key)) => Listener::bind(self.listen, Some((certificate, key))),
+            (None, None) if is_local || self.allow_http => Listener::bind(self.listen, None),
+            (None, None) => {
+                let message = "without TLS, faxes and tokens would cross the network in the clear";
+                let hint = "give --tls-cert and --tls-key, or --allow-http if a proxy adds TLS";
+                Err(Failure::usage(message).with_hint(Some(hint)))
+            }
+            _ => Err(Failure::usage("TLS needs both --tls-cert and --tls-key")),
+        }
+    }
+
+    /// An administrator's token: the one in the environment, or a new one for a demo.
+    fn token(&self, listener: &Listener) -> Result<Option<String>, Failure> {
+        let token = secret::token_from_environment();
+        if token.as_ref().is_some_and(|token| token.len() < SAFE_TOKEN_LENGTH) {
+            log::warn("FAXWRIGHT_TOKEN is short enough to guess; try `openssl rand -hex 32`");
+        }
+        if token.is_some() || !self.demo {
+            return Ok(token);
+        }
+        let (token, url) = (secret::new_token()?, listener.url());
+        terminal::say("This is a demo: no telephone call is made. In another terminal:")?;
+        terminal::say(format_args!("  export FAXWRIGHT_SERVER={url} FAXWRIGHT_TOKEN={token}"))?;
+        terminal::say("  faxwright outbox add 555-0100 letter.pdf --wait")?;
+        Ok(Some(token))
+    }
+}

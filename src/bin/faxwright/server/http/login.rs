@@ -1,0 +1,157 @@
+//! Tokens and passwords at the door.
+
+use std::collections::HashMap;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::http::header::{AUTHORIZATION, RETRY_AFTER};
+use axum::response::IntoResponse;
+use serde_json::{Value, json};
+use tokio::time::{sleep, timeout};
+
+use super::error::{Answer, Refusal, blocking};
+use super::visit::document;
+use crate::failure::Failure;
+use crate::server::access_log::Visitor;
+use crate::server::users::{self, User};
+use crate::server::{Server, locked, log, secret};
+
+const LOGIN_TIME: Duration = Duration::from_secs(12 * 60 * 60);
+const MOST_BYTES: usize = 4096;
+const ARRIVAL_TIME: Duration = Duration::from_secs(10);
+const WRONG_TOKEN_DELAY: Duration = Duration::from_millis(100);
+
+/// After so many wrong passwords the pauses begin, at a second, and double.
+const FREE_GUESSES: u32 = 5;
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const FORGOTTEN_AFTER: Duration = Duration::from_secs(15 * 60);
+
+/// Slows the guessing of passwords, both for a name and from an address.
+#[derive(Default)]
+pub struct Logins {
+    /// How many guesses there have been, and when the last was.
+    guesses: Mutex<HashMap<String, (u32, Instant)>>,
+    /// A hash takes 19 MiB, so they are made in turn.
+    hashing: Mutex<()>,
+}
+
+impl Logins {
+    /// Counts a guess before it is checked, so that many at once gain nothing. The error is how
+    /// long there is still to wait.
+    fn count(&self, keys: &[String], now: Instant) -> Result<(), Duration> {
+        let mut guesses = locked(&self.guesses);
+        guesses.retain(|_, (_, last)| now - *last < FORGOTTEN_AFTER);
+        let wait = |&(count, last): &(u32, Instant)| {
+            let pause = Duration::from_secs(1 << count.checked_sub(FREE_GUESSES)?.min(16));
+            (last + pause.min(LONGEST_PAUSE)).checked_duration_since(now)
+        };
+        if let Some(wait) = keys.iter().filter_map(|key| wait(guesses.get(key)?)).max() {
+            return Err(wait);
+        }
+        for key in keys {
+            let entry = guesses.entry(key.clone()).or_insert((0, now));
+            *entry = (entry.0 + 1, now);
+        }
+        Ok(())
+    }
+
+    /// Takes back only the one guess, or anyone with an account could wipe their slate with it.
+    fn pardon(&self, keys: &[String]) {
+        let mut guesses = locked(&self.guesses);
+        for key in keys {
+            guesses.entry(key.clone()).and_modify(|(count, _)| *count = count.saturating_sub(1));
+        }
+    }
+}
+
+pub fn no_token() -> Refusal {
+    let message = "a valid token is needed, as the header Authorization: Bearer TOKEN";
+    Refusal::new(StatusCode::UNAUTHORIZED, "unauthorized", message)
+}
+
+pub fn address(peer: Option<SocketAddr>) -> IpAddr {
+    peer.map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical())
+}
+
+pub fn token(request: &Request) -> Option<String> {
+    let (scheme, token) = request.headers().get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim().into())
+}
+
+pub async fn user(server: Arc<Server>, token: Option<String>) -> Result<User, Refusal> {
+    // Only digests are compared, so the time that it takes tells nothing of a token.
+    let digest = secret::digest(token.ok_or_else(no_token)?.as_bytes());
+    if server.settings.token_digest.as_ref() == Some(&digest) {
+        return Ok(User::of_server_token());
+    }
+    let user = blocking(move || Ok(users::with_token(&server.database, &digest)?)).await?;
+    if user.is_none() {
+        sleep(WRONG_TOKEN_DELAY).await;
+    }
+    user.ok_or_else(no_token)
+}
+
+pub async fn log_in(State(server): State<Arc<Server>>, request: Request) -> Answer {
+    let address = address(request.extensions().get().copied());
+    let body = timeout(ARRIVAL_TIME, axum::body::to_bytes(request.into_body(), MOST_BYTES)).await;
+    let body = body.map_err(|_| Refusal::too_slow())?;
+    let body =
+        body.map_err(|_| Refusal::too_large(format_args!("a login has up to {MOST_BYTES} bytes")))?;
+    let body: Value = serde_json::from_slice(&body).unwrap_or_default();
+    let (Some(name), Some(password)) = (body["name"].as_str(), body["password"].as_str()) else {
+        return Err(Failure::usage("a login is JSON with a name and a password").into());
+    };
+    let (name, password) = (users::parse_name(name).unwrap_or_default(), password.to_owned());
+    let keys = [format!("name {name}"), format!("address {address}")];
+    if let Err(wait) = server.logins.count(&keys, Instant::now()) {
+        let seconds = wait.as_secs() + 1;
+        let message = format!("too many wrong passwords: try again in {seconds} s");
+        let refusal = Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too_many_logins", message);
+        return Ok(([(RETRY_AFTER, seconds.to_string())], refusal).into_response());
+    }
+    blocking(move || {
+        let Some(user) = with_password(&server, &name, &password)? else {
+            log::warn(format_args!("a wrong name or password from {address}"));
+            let message = "the name or the password is wrong";
+            return Err(Refusal::new(StatusCode::UNAUTHORIZED, "unauthorized", message));
+        };
+        server.logins.pardon(&keys);
+        let visitor = Visitor { user, address };
+        server.database.transaction(|session| visitor.record(session, "login", ""))?;
+        let token = users::new_token(&server.database, &visitor.user, Some(LOGIN_TIME))?;
+        document(json!({"token": token, "expires_in": LOGIN_TIME.as_secs()}))
+    })
+    .await
+}
+
+fn with_password(server: &Server, name: &str, password: &str) -> Result<Option<User>, Failure> {
+    let found = users::find(&server.database, name)?;
+    let _turn = locked(&server.logins.hashing);
+    match found {
+        Some((user, hash)) => Ok(secret::is_password(password, &hash).then_some(user)),
+        // An unknown name takes as long as a known one.
+        None => secret::hash_password(password).map(|_| None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pause_between_guesses_doubles_up_to_a_minute() {
+        let (logins, keys, mut now) = (Logins::default(), ["name".to_owned()], Instant::now());
+        let mut pauses = Vec::new();
+        for _ in 0..13 {
+            if let Err(wait) = logins.count(&keys, now) {
+                pauses.push(wait.as_secs());
+                now += wait + Duration::from_millis(1);
+                logins.count(&keys, now).unwrap();
+            }
+        }
+        assert_eq!(pauses, [1, 2, 4, 8, 16, 32, 60, 60]);
+    }
+}

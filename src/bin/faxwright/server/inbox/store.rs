@@ -1,0 +1,119 @@
+//! Received faxes in the database.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+
+use crate::server::access_log::Visitor;
+use crate::server::database::{Database, DatabaseError, Row, values};
+use crate::server::secret;
+
+/// A row of the table `faxes`, whose migration explains the columns.
+pub struct Arrival {
+    pub time: i64,
+    pub name: String,
+    pub stamp: String,
+    pub reception: String,
+    pub facts: Value,
+    pub tiff: Vec<u8>,
+}
+
+/// Where a fax stands in the list: its time and its id.
+pub type Place = (i64, i64);
+
+/// Adds a fax once, however often it is offered, and whether from its call or from its file.
+pub fn add(database: &Database, fax: &Arrival) -> Result<(), DatabaseError> {
+    let Arrival { time, name, stamp, reception, facts, tiff } = fax;
+    let (digest, facts) = (secret::digest(tiff), facts.to_string());
+    database.transaction(|session| {
+        let known = match reception.is_empty() {
+            true => session.query(
+                "UPDATE faxes SET stamp = $3 WHERE name = $1 AND digest = $2 RETURNING id",
+                values![&**name, &*digest, &**stamp],
+            ),
+            false => session.query(
+                "UPDATE faxes SET reception = $3, facts = $4
+                WHERE name = $1 AND digest = $2 AND reception = '' AND deleted = 0 RETURNING id",
+                values![&**name, &*digest, &**reception, &*facts],
+            ),
+        };
+        if known?.is_empty() {
+            let sql = "INSERT INTO faxes (time, name, stamp, digest, reception, facts, tiff)
+                VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING";
+            let row = values![*time, &**name, &**stamp, digest, &**reception, facts, tiff.clone()];
+            session.query(sql, row)?;
+        }
+        Ok(())
+    })
+}
+
+/// Of the files with these names, the names and stamps of those that need not be read again.
+pub fn known(
+    database: &Database,
+    names: &[&str],
+) -> Result<HashSet<(String, String)>, DatabaseError> {
+    let places: Vec<_> = (1..=names.len()).map(|place| format!("${place}")).collect();
+    let sql = format!("SELECT name, stamp FROM faxes WHERE name IN ({})", places.join(", "));
+    let rows = database.query(&sql, names.iter().map(|&name| name.into()).collect())?;
+    rows.iter().map(|row| Ok((row.text("name")?, row.text("stamp")?))).collect()
+}
+
+fn read(row: &Row) -> Result<(Place, Value), DatabaseError> {
+    let (id, mut fax) = (row.number("id")?, row.json("facts")?);
+    let fields = fax.as_object_mut().ok_or(DatabaseError::Damaged("facts".into()))?;
+    fields.insert("id".into(), id.into());
+    Ok(((row.number("time")?, id), fax))
+}
+
+pub fn find(database: &Database, id: i64) -> Result<Option<Value>, DatabaseError> {
+    let sql = "SELECT id, time, facts FROM faxes WHERE id = $1 AND deleted = 0";
+    database.query(sql, values![id])?.first().map(|row| Ok(read(row)?.1)).transpose()
+}
+
+/// Newest first.
+pub fn list(
+    database: &Database,
+    (time, id): Place,
+    limit: usize,
+) -> Result<Vec<(Place, Value)>, DatabaseError> {
+    let sql = "SELECT id, time, facts FROM faxes WHERE deleted = 0 AND (time, id) < ($1, $2)
+        ORDER BY time DESC, id DESC LIMIT $3";
+    database.query(sql, values![time, id, limit])?.iter().map(read).collect()
+}
+
+pub fn tiff(database: &Database, id: i64) -> Result<Option<Vec<u8>>, DatabaseError> {
+    let sql = "SELECT tiff FROM faxes WHERE id = $1 AND deleted = 0";
+    database.query(sql, values![id])?.first().map(|row| row.bytes("tiff")).transpose()
+}
+
+/// False if there is no such fax.
+pub fn delete(database: &Database, visitor: &Visitor, id: i64) -> Result<bool, DatabaseError> {
+    database.transaction(|session| {
+        let sql = "UPDATE faxes SET deleted = {now}, facts = '', tiff = $2
+            WHERE id = $1 AND deleted = 0 RETURNING id";
+        let is_found = !session.query(sql, values![id, Vec::<u8>::new()])?.is_empty();
+        if is_found {
+            visitor.record(session, "delete", &format!("inbox/{id}"))?;
+        }
+        Ok(is_found)
+    })
+}
+
+/// A deleted fax whose file may still be in some host's folder.
+pub struct Deleted {
+    pub id: i64,
+    pub name: String,
+    pub digest: String,
+}
+
+pub fn deleted(database: &Database) -> Result<Vec<Deleted>, DatabaseError> {
+    let read = |row: &Row| {
+        Ok(Deleted { id: row.number("id")?, name: row.text("name")?, digest: row.text("digest")? })
+    };
+    let sql = "SELECT id, name, digest FROM faxes WHERE deleted > 0";
+    database.query(sql, values![])?.iter().map(read).collect()
+}
+
+pub fn forget(database: &Database, fax: &Deleted) -> Result<(), DatabaseError> {
+    database.query("DELETE FROM faxes WHERE id = $1", values![fax.id]).map(drop)
+}

@@ -1,0 +1,12 @@
+//! Faxes to send: how they get into the database, take their turn, and are dialled.
+
+pub mod dispatcher;
+mod envelope;
+mod holder;
+pub mod job;
+pub mod options;
+pub mod proof;
+pub mod queue;
+mod schedule;
+pub mod store;
+pub mod submission;

@@ -1,0 +1,164 @@
+//! A server from its start to its stop.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use faxwright::station::Stop;
+use faxwright::station::call::switchboard::{Dial, Operator, Switchboard};
+use faxwright::station::call::{self, ReceiveOptions, ReceivedFax};
+use tokio::runtime::Handle;
+use tokio::sync::Semaphore;
+
+use super::database::{Database, Location};
+use super::http::Listener;
+use super::inbox::folder;
+use super::inbox::store::Arrival;
+use super::lines::Lines;
+use super::outbox::{dispatcher, queue};
+use super::scratch::Scratch;
+use super::{Server, Settings, log, users};
+use crate::failure::Failure;
+
+const UPLOADS_DRAWN_AT_ONCE: usize = 2;
+const TICK: Duration = Duration::from_millis(100);
+/// How long a database that is down can hold up the exit.
+const LAST_WRITES: Duration = Duration::from_secs(10);
+
+pub struct Parts {
+    pub settings: Settings,
+    pub inbox: ReceiveOptions,
+    pub location: Location,
+    pub scratch: Scratch,
+    pub listener: Listener,
+}
+
+struct Office {
+    server: Arc<Server>,
+    arrivals: mpsc::Sender<Arrival>,
+    stop: Stop,
+}
+
+impl Operator for Office {
+    fn has_call_for(&self, port: &Path) -> bool {
+        let Server { dispatcher, lines, .. } = &*self.server;
+        dispatcher.has_news() && !self.stop.is_requested() && !lines.is_resting(port)
+    }
+
+    fn make_call(&self, port: &Path, dial: &mut Dial<'_>) {
+        dispatcher::make_call(&self.server, port, dial);
+    }
+
+    fn note_stored(&self, fax: &ReceivedFax) {
+        let Some(file) = &fax.file else { return };
+        match folder::arrival(fax, file) {
+            // Should the other thread be gone, the next start finds the file.
+            Ok(arrival) => drop(self.arrivals.send(arrival)),
+            Err(why) => log::warn(format_args!("cannot list {}: {}", file.display(), why.message)),
+        }
+    }
+}
+
+/// Serves until a stop is requested, and the calls are over.
+pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
+    let Parts { settings, inbox, location, scratch, listener } = parts;
+    let database = Database::new(&location, runtime)?;
+    let _presence = join_other_servers(&location, &database)?;
+    check(&database, &location, &settings)?;
+    let found = folder::file_names(&settings.folder).map_err(|why| {
+        Failure::new(format_args!("cannot read {}: {why}", inbox.folder.display()))
+    })?;
+    let server = Arc::new(Server {
+        settings,
+        database,
+        scratch,
+        runtime: runtime.clone(),
+        lines: Lines::new(inbox.modems.iter().map(|modem| modem.port.clone())),
+        dispatcher: Default::default(),
+        logins: Default::default(),
+        drawing: Semaphore::new(UPLOADS_DRAWN_AT_ONCE),
+        faxes_received: 0.into(),
+        stopped: Stop::default(),
+    });
+    let (arrivals, arrived) = mpsc::channel();
+    let [watched, listed] = [server.clone(), server.clone()];
+    thread::spawn(move || dispatcher::watch(&watched));
+    let lister = thread::spawn(move || folder::keep_listed(&listed, found, &arrived));
+    log::info(format_args!("listening on {}, with the database {location}", listener.url()));
+    listener.start(server.clone())?;
+
+    let result =
+        work_lines(Office { server: server.clone(), arrivals, stop: stop.clone() }, &inbox);
+    server.stopped.request();
+    let start = Instant::now();
+    while !(server.dispatcher.is_idle() && lister.is_finished()) && start.elapsed() < LAST_WRITES {
+        thread::sleep(TICK);
+    }
+    server.database.close();
+    server.scratch.clear();
+    log::info("stopped");
+    result
+}
+
+fn work_lines(office: Office, inbox: &ReceiveOptions) -> Result<(), Failure> {
+    let (Office { server, stop, .. }, hang_up) = (&office, &Stop::default());
+    let switchboard =
+        Switchboard { operator: &office, is_built_in: server.settings.is_demo, hang_up };
+    thread::scope(|scope| {
+        let lines = scope.spawn(move || {
+            call::receive_and_send(inbox, switchboard, stop, &mut |event| {
+                server.lines.note(event)
+            })?;
+            // A host without lines only serves the API.
+            while inbox.modems.is_empty() && !stop.wait(TICK) {}
+            Ok(())
+        });
+        let mut stopping_since = None;
+        while !lines.is_finished() {
+            server.dispatcher.hang_up_lapsing_claims();
+            if stop.is_requested() && stopping_since.is_none() {
+                let seconds = server.settings.stop_wait.as_secs();
+                log::info(format_args!("stopping; calls have {seconds} s to finish"));
+                stopping_since = Some(Instant::now());
+            }
+            if stopping_since.is_some_and(|since| since.elapsed() >= server.settings.stop_wait) {
+                server.dispatcher.hang_up_all();
+                hang_up.request();
+            }
+            thread::sleep(TICK);
+        }
+        lines.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// Fails for a database that waiting will not mend, and tells a new owner how to get in.
+fn check(database: &Database, location: &Location, settings: &Settings) -> Result<(), Failure> {
+    match users::list(database) {
+        Ok(users) if users.is_empty() && settings.token_digest.is_none() => log::info(
+            "nobody can get in yet: with the same --database, run `faxwright user add NAME --admin` \
+             for a password, and then `faxwright user token NAME` for a token",
+        ),
+        Err(error) if !error.is_temporary() => {
+            return Err(Failure::new(format_args!("cannot use {location}: {error}")));
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// Every server on a SQLite file shares a lock beside it. One that finds itself alone knows that the
+/// calls on record died with their process, and need not wait for their claims to run out.
+fn join_other_servers(location: &Location, database: &Database) -> Result<Option<File>, Failure> {
+    let Location::Sqlite(path) = location else { return Ok(None) };
+    let failure = |why| Failure::new(format_args!("cannot lock {}: {why}", path.display()));
+    let path = path.canonicalize().map_err(failure)?.with_added_extension("lock");
+    let lock = File::options().read(true).append(true).create(true).open(path).map_err(failure)?;
+    if lock.try_lock().is_ok() {
+        // Failing that, they run out by themselves.
+        let _ = queue::void_claims(database);
+    }
+    lock.lock_shared().map_err(failure)?;
+    Ok(Some(lock))
+}

@@ -1,0 +1,101 @@
+//! A private folder for uploads and for pages on their way in and out of the database.
+
+use std::fs::{self, File, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{env, io};
+
+use faxwright::station::documents::{PageWriter, Pages, ReadOptions, WriteOptions};
+use tempfile::TempDir;
+
+use crate::failure::Failure;
+
+const PREFIX: &str = "faxwright-serve-";
+/// By then a folder's maker has locked it.
+const SETTLED: Duration = Duration::from_secs(5);
+
+pub struct Scratch {
+    folder: TempDir,
+    /// Shows other servers that the folder is in use.
+    _lock: File,
+}
+
+impl Scratch {
+    /// Also removes the folders of servers that were killed.
+    pub fn new() -> Result<Self, Failure> {
+        for entry in fs::read_dir(env::temp_dir()).into_iter().flatten().flatten() {
+            if entry.file_name().to_string_lossy().starts_with(PREFIX) {
+                // If it cannot be removed now, the next start will try again.
+                let _ = remove_if_abandoned(&entry.path());
+            }
+        }
+        let mut private = tempfile::Builder::new();
+        private.prefix(PREFIX).permissions(Permissions::from_mode(0o700));
+        let folder = private.tempdir().map_err(cannot_write)?;
+        let lock = File::open(folder.path()).map_err(cannot_write)?;
+        lock.lock().map_err(cannot_write)?;
+        Ok(Self { folder, _lock: lock })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// Removes it now, since threads that outlive the server may keep this value from being dropped.
+    pub fn clear(&self) {
+        // What is left goes at the next start.
+        let _ = fs::remove_dir_all(self.path());
+    }
+
+    /// A folder for one task, which goes when the value does.
+    pub fn folder(&self) -> Result<TempDir, Failure> {
+        tempfile::tempdir_in(self.path()).map_err(cannot_write)
+    }
+
+    /// The pages of a TIFF file, as they are stored. They can be read while the folder is kept.
+    pub fn pages(&self, tiff: &[u8]) -> Result<(TempDir, Pages), Failure> {
+        let folder = self.folder()?;
+        let file = folder.path().join("pages.tif");
+        fs::write(&file, tiff).map_err(cannot_write)?;
+        Ok((folder, Pages::stored(&[file], &ReadOptions::default())?))
+    }
+
+    pub fn pdf(
+        &self,
+        pages: &mut dyn Iterator<Item = Result<faxwright::Page, Failure>>,
+    ) -> Result<Vec<u8>, Failure> {
+        let folder = self.folder()?;
+        let file = folder.path().join("pages.pdf");
+        let mut writer = PageWriter::create(&file, &WriteOptions::default(), &[])?;
+        for page in pages {
+            writer.write(&page?)?;
+        }
+        writer.finish()?;
+        read_back(file)
+    }
+
+    pub fn tiff_as_pdf(&self, tiff: &[u8]) -> Result<Vec<u8>, Failure> {
+        let (_folder, pages) = self.pages(tiff)?;
+        self.pdf(&mut pages.map(|input| Ok(input?.page)))
+    }
+}
+
+pub fn read_back(file: PathBuf) -> Result<Vec<u8>, Failure> {
+    fs::read(file).map_err(cannot_write)
+}
+
+pub fn cannot_write(cause: io::Error) -> Failure {
+    Failure::new(format_args!("cannot write to {}: {cause}", env::temp_dir().display()))
+        .with_code("cannot_write")
+}
+
+fn remove_if_abandoned(path: &Path) -> io::Result<()> {
+    let facts = path.symlink_metadata()?;
+    let is_ours = facts.is_dir() && facts.uid() == rustix::process::geteuid().as_raw();
+    let is_settled = facts.modified()?.elapsed().is_ok_and(|age| age > SETTLED);
+    if is_ours && is_settled && File::open(path)?.try_lock().is_ok() {
+        fs::remove_dir_all(path)?;
+    }
+    Ok(())
+}
