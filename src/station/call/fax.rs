@@ -65,6 +65,14 @@ impl Fax {
         self.spool.count()
     }
 
+    /// A page as it would be sent now, with its header line, to a machine that takes its width and
+    /// resolution. Pages are counted from 0, and there is `None` past the last.
+    pub fn preview(&self, index: usize) -> Result<Option<Page>, FaxError> {
+        let mut whole = self.after(0);
+        let page = (index < self.pages()).then(|| whole.page(index, whole.format(index), None));
+        page.transpose().map_err(temporary_file)
+    }
+
     /// Saves the pages, without header lines, as a new TIFF file in `folder`, named by the time.
     /// The file is on the disk when this returns.
     pub fn save_in(&mut self, folder: &Path) -> Result<PathBuf, FaxError> {

@@ -93,6 +93,8 @@ pub struct InputPage {
     /// Whole lines for the user, which name the file and page. They include the damage, and with
     /// the first page of a file, whatever concerns that file as a whole.
     pub warnings: Vec<String>,
+    /// Whether something visible could not be drawn, for which [`Incomplete::Refuse`] refuses a page.
+    pub is_incomplete: bool,
     /// How its file holds it.
     pub storage: Storage,
     /// What its file records of the call that brought it.
@@ -156,21 +158,23 @@ impl Document {
                     None => compose::to_bilevel(raster, &as_it_is),
                 };
                 let made = made.map_err(|cause| place.unfit(cause))?;
+                let is_incomplete = has_loss(&made.remarks);
                 warnings.extend(judge(made.remarks, &origin, options)?);
                 let page = made.page;
                 if was_grey && page.is_blank() {
                     warnings.push(format!("{origin}: {}", ComposeWarning::Blank));
                 }
-                Ok(InputPage { page, origin, damage, warnings, storage, reception })
+                Ok(InputPage { page, origin, damage, warnings, is_incomplete, storage, reception })
             }
             Content::Other(source, kind) => {
                 let made = source
                     .page(index, fax.unwrap_or(&as_it_is))
                     .map_err(|cause| place.unfit(cause))?;
+                let (page, is_incomplete) = (made.page, has_loss(&made.remarks));
                 let warnings = judge(made.remarks, &origin, options)?;
                 let (damage, storage, reception) =
                     (Damage::default(), Storage::new(kind), Reception::default());
-                Ok(InputPage { page: made.page, origin, damage, warnings, storage, reception })
+                Ok(InputPage { page, origin, damage, warnings, is_incomplete, storage, reception })
             }
         })
     }
@@ -182,6 +186,10 @@ fn describe(damage: &Damage) -> String {
         (guessed, all) if guessed == all => format!("{damage} damaged, and mended by a guess"),
         (guessed, _) => format!("{damage} damaged, and {guessed} of them mended by a guess"),
     }
+}
+
+fn has_loss(remarks: &[Remark]) -> bool {
+    remarks.iter().any(|remark| remark.gravity != Gravity::Note)
 }
 
 /// The remarks on a drawn page as warnings, unless one of them is an error.
