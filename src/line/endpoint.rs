@@ -13,6 +13,8 @@ use crate::t30::{CallError, Line};
 pub(crate) struct Caller {
     pub number: Option<String>,
     pub name: Option<String>,
+    /// Which of our numbers it dialled.
+    pub dialled: Option<String>,
 }
 
 /// Our end of a line, which carries one call at a time.

@@ -64,7 +64,7 @@ impl Class1Endpoint {
             modem.reset()?;
             self.next_check = modem.now() + CHECK_EVERY;
         }
-        Ok(caller.map(|caller| Caller { number: caller.number, name: caller.name }))
+        Ok(caller.map(|caller| Caller { number: caller.number, name: caller.name, dialled: None }))
     }
 }
 

@@ -152,6 +152,7 @@ impl Answerer<'_> {
         let port = &self.modem.port;
         let mut fax = ReceivedFax::starting_now(port);
         (fax.caller_number, fax.caller_name) = (caller.number, caller.name);
+        fax.dialled = caller.dialled;
         let mut delivery = Delivery::new(self.inbox, fax);
         let on_event =
             &mut |event| self.tell(News::Event(ReceiveEvent::Call { port: port.clone(), event }));

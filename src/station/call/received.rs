@@ -20,6 +20,8 @@ pub struct ReceivedFax {
     pub caller_number: Option<String>,
     /// The caller's name, if the exchange gave it.
     pub caller_name: Option<String>,
+    /// Which of our numbers the caller dialled. Only SIP tells that.
+    pub dialled: Option<String>,
     /// The absolute path of the TIFF file, if any page was stored.
     pub file: Option<PathBuf>,
     /// The PDF beside it, if one was asked for and could be written.
@@ -65,6 +67,7 @@ impl ReceivedFax {
             modem: modem.into(),
             caller_number: None,
             caller_name: None,
+            dialled: None,
             file: None,
             pdf: None,
             pages: 0,
@@ -87,6 +90,7 @@ impl ReceivedFax {
             ("modem", Fact::Path(self.modem.clone())),
             ("caller_number", Fact::text(self.caller_number.as_ref())),
             ("caller_name", Fact::text(self.caller_name.as_ref())),
+            ("dialled", Fact::text(self.dialled.as_ref())),
             ("subaddress", Fact::text(self.report.subaddress.as_ref())),
             ("pages", Fact::Count(self.pages.into())),
             ("damaged_rows", Fact::Count(self.damaged_rows)),

@@ -155,7 +155,7 @@ fn facts_in(file: &Path, time: Timestamp) -> Value {
         "time": format!("{time:.0}"),
     });
     let unknown = "remote_ident subaddress caller_number caller_name speed coding modem ecm seconds \
-        pages_resent frames_resent guessed_rows error error_code";
+        pages_resent frames_resent guessed_rows dialled error error_code";
     unknown.split_whitespace().for_each(|name| facts[name] = Value::Null);
     let (mut pages, mut confirmed, mut damaged_rows) = (0, 0, 0);
     let mut is_incomplete = file.to_string_lossy().ends_with(".incomplete.tif");
@@ -194,7 +194,7 @@ fn facts_in(file: &Path, time: Timestamp) -> Value {
 fn add_notes(facts: &mut Value, notes: &str) {
     for (name, value) in notes.lines().filter_map(|line| line.split_once('=')) {
         match name {
-            "caller_number" | "caller_name" | "coding" => facts[name] = value.into(),
+            "caller_number" | "caller_name" | "dialled" | "coding" => facts[name] = value.into(),
             "speed" => facts[name] = value.parse::<u32>().ok().into(),
             _ => {}
         }
