@@ -24,14 +24,23 @@ impl Call<'_> {
 
     /// Answers a call that is ringing, and receives.
     pub fn answer(self, sink: &mut (dyn PageSink + Send)) -> Outcome {
-        in_background(sink, |store| {
+        self.answer_screened(sink, &|_| true)
+    }
+
+    /// As [`answer`](Self::answer), but hangs up on a sender whom `admits` does not.
+    pub fn answer_screened(
+        self,
+        sink: &mut (dyn PageSink + Send),
+        admits: &dyn Fn(&CallReport) -> bool,
+    ) -> Outcome {
+        in_background(sink, admits, |store| {
             self.run(None, |line, options, on_event| t30::receive(line, options, store, on_event))
         })
     }
 
     /// Dials, and receives the document that waits there.
     pub fn poll(self, number: &DialString, sink: &mut (dyn PageSink + Send)) -> Outcome {
-        in_background(sink, |store| {
+        in_background(sink, &|_| true, |store| {
             self.run(Some(number), |line, options, on_event| {
                 t30::poll(line, options, store, on_event)
             })

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use crate::t30::{PageSink, PageStore, ReceivedPage};
+use crate::t30::{CallReport, PageSink, PageStore, ReceivedPage};
 
 /// How long a page may take to store before the sender is told to wait. It waits 2.5 s at least.
 const STORAGE_WAIT: Duration = Duration::from_millis(1200);
@@ -12,6 +12,7 @@ const STORAGE_WAIT: Duration = Duration::from_millis(1200);
 /// Runs `work` while another thread gives the sink its pages.
 pub(super) fn in_background<T>(
     sink: &mut (dyn PageSink + Send),
+    admits: &dyn Fn(&CallReport) -> bool,
     work: impl FnOnce(&mut dyn PageStore) -> T,
 ) -> T {
     let (pages, to_store) = mpsc::channel::<ReceivedPage>();
@@ -20,17 +21,22 @@ pub(super) fn in_background<T>(
         scope.spawn(move || {
             to_store.into_iter().try_for_each(|page| stored.send(sink.store(page.repaired())))
         });
-        work(&mut Background { pages, results, pending: 0 })
+        work(&mut Background { admits, pages, results, pending: 0 })
     })
 }
 
-struct Background {
+struct Background<'a> {
+    admits: &'a dyn Fn(&CallReport) -> bool,
     pages: mpsc::Sender<ReceivedPage>,
     results: mpsc::Receiver<io::Result<()>>,
     pending: usize,
 }
 
-impl PageStore for Background {
+impl PageStore for Background<'_> {
+    fn admits(&self, report: &CallReport) -> bool {
+        (self.admits)(report)
+    }
+
     fn begin(&mut self, page: ReceivedPage) {
         // If the thread has gone, waiting for the result will say so.
         let _ = self.pages.send(page);

@@ -64,6 +64,9 @@ pub enum CallError {
     /// The caller wanted to fetch a document, not to send one.
     #[error("the caller wanted to poll a document")]
     Polled,
+    /// The caller is not wanted, and was hung up on before its page.
+    #[error("the sender was refused as junk")]
+    Junk,
     /// The training check failed at every speed.
     #[error("the modems could not train at any speed")]
     #[doc(alias = "FTT")]
@@ -119,6 +122,7 @@ impl CallError {
             Self::NotOffered(_) => "not_offered",
             Self::NothingToPoll => "nothing_to_poll",
             Self::Polled => "polled",
+            Self::Junk => "junk",
             Self::TrainingFailed => "training_failed",
             Self::PageRejected => "page_rejected",
             Self::LineTooPoor => "line_too_poor",

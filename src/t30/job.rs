@@ -114,6 +114,11 @@ pub(crate) trait PageSink {
 
 /// A [`PageSink`] that works while the call goes on, so that a slow disk does not lose the call.
 pub(crate) trait PageStore {
+    /// Whether to take pages from the sender, who has now named itself and the subaddress.
+    fn admits(&self, _: &CallReport) -> bool {
+        true
+    }
+
     fn begin(&mut self, page: ReceivedPage);
 
     /// Whether every page that was begun is safe. May wait for about a second.

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::failure::Failure;
 use crate::server::database::{Database, Location};
-use crate::server::users::{self, User, parse_name};
+use crate::server::users::{self, User, parse_mail, parse_name};
 use crate::server::{self, secret};
 use crate::terminal;
 
@@ -39,6 +39,17 @@ enum Command {
         /// Let them see every job and the access log, and delete received faxes
         #[arg(long)]
         admin: bool,
+        /// Where the results of their jobs go, and the faxes that a rule gives them
+        #[arg(long, value_name = "ADDRESS", value_parser = parse_mail)]
+        mail: Option<String>,
+    },
+    /// Set a user's mail address, or remove it
+    Mail {
+        #[arg(value_parser = parse_name)]
+        name: String,
+        /// Leave it out to remove theirs
+        #[arg(value_parser = parse_mail)]
+        address: Option<String>,
     },
     /// List the users
     List {
@@ -81,8 +92,12 @@ fn obey(command: Command, database: &Database) -> Result<(), Failure> {
         None => Err(Failure::new(format_args!("there is no user {name}")).with_code("not_found")),
     };
     match command {
-        Command::Add { name, admin } => {
-            with_password(|new| users::add(database, &name, admin, new))
+        Command::Add { name, admin, mail } => {
+            with_password(|new| users::add(database, &name, admin, new))?;
+            Ok(users::set_mail(database, &find(&name)?, mail.as_deref())?)
+        }
+        Command::Mail { name, address } => {
+            Ok(users::set_mail(database, &find(&name)?, address.as_deref())?)
         }
         Command::List { json } => list(&users::list(database)?, json),
         Command::Remove { name } => Ok(users::remove(database, &find(&name)?)?),
@@ -113,13 +128,15 @@ fn with_password(store: impl FnOnce(&str) -> Result<(), Failure>) -> Result<(), 
 
 fn list(users: &[User], json: bool) -> Result<(), Failure> {
     if json {
-        let describe = |user: &User| json!({"name": user.name, "admin": user.is_admin});
+        let describe =
+            |user: &User| json!({"name": user.name, "admin": user.is_admin, "mail": user.mail});
         return terminal::say_json(
             &json!({"users": users.iter().map(describe).collect::<Vec<_>>()}),
         );
     }
     users.iter().try_for_each(|user| {
         let role = if user.is_admin { "administrator" } else { "user" };
-        terminal::say(format_args!("{:<24} {role}", user.name))
+        let mail = user.mail.as_deref().unwrap_or_default();
+        terminal::say(format!("{:<24} {role:<14} {mail}", user.name).trim_end())
     })
 }

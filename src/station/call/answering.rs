@@ -12,8 +12,8 @@ use super::inbox::{Delivery, Inbox};
 use super::receive_event::News;
 use super::switchboard::{Operator, Outgoing, SendState};
 use super::{
-    Calls, ModemOptions, ModemReport, ReceiveEvent, ReceiveOptions, ReceivedFax, Transmission,
-    loopback,
+    CallReport, Calls, Fact, ModemOptions, ModemReport, ReceiveEvent, ReceiveOptions, ReceivedFax,
+    Transmission, loopback,
 };
 use crate::line::call::Call;
 use crate::line::class1::{self, Class1Endpoint, Pickup};
@@ -126,7 +126,18 @@ impl Answerer<'_> {
 
     fn take_call(&self, endpoint: &mut dyn Endpoint, caller: Caller) {
         let name = format!("call on {}", self.modem.port.display());
-        self.store(endpoint, name, caller, |call, to| call.answer(to));
+        self.store(endpoint, name, caller, |call, to| {
+            let known = to.facts();
+            let admits = |report: &CallReport| {
+                let told = [
+                    ("remote_ident", Fact::text(Some(&report.remote_ident))),
+                    ("subaddress", Fact::text(report.subaddress.as_ref())),
+                ];
+                let rest = known.iter().filter(|(name, _)| told.iter().all(|new| new.0 != *name));
+                self.operator.is_none_or(|it| it.admits(rest.chain(&told).cloned().collect()))
+            };
+            call.answer_screened(to, &admits)
+        });
     }
 
     fn pickup(&self) -> Pickup {

@@ -16,7 +16,7 @@ use jiff::tz::TimeZone;
 use tempfile::{NamedTempFile, TempPath};
 
 use super::durable::sync_folder;
-use super::{Fact, FaxError, ReceivedFax};
+use super::{Fact, Facts, FaxError, ReceivedFax};
 use crate::format::tiff::Appender;
 use crate::format::{Reception, describe};
 use crate::t30::{Outcome, PageSink, ReceivedPage};
@@ -100,6 +100,10 @@ impl<'a> Delivery<'a> {
     /// `fax` holds what is known before the call.
     pub(super) fn new(inbox: &'a Inbox, fax: ReceivedFax) -> Self {
         Self { inbox, fax, file: None }
+    }
+
+    pub(super) fn facts(&self) -> Facts {
+        self.fax.facts()
     }
 
     /// Closes the file, as complete if it is. `call` names the call in an error.

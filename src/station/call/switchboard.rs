@@ -8,7 +8,7 @@ use std::path::Path;
 
 pub use super::attempt::SendState;
 use super::attempt::attempt;
-use super::{CallEvent, CallOptions, DialString, Fax, ReceivedFax, Transmission};
+use super::{CallEvent, CallOptions, DialString, Facts, Fax, ReceivedFax, Transmission};
 use crate::line::Endpoint;
 use crate::line::call::Call;
 use crate::station::Stop;
@@ -20,6 +20,11 @@ pub trait Operator: Sync {
 
     /// Makes at most one call with `dial`, on the line that has been seized.
     fn make_call(&self, port: &Path, dial: &mut Dial<'_>);
+
+    /// Whether to take the pages of a call of which this much is known. The sender is waiting.
+    fn admits(&self, _call: Facts) -> bool {
+        true
+    }
 
     /// Hears of a received fax before any command can move its file.
     fn note_stored(&self, fax: &ReceivedFax);

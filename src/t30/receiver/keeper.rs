@@ -7,7 +7,7 @@ use std::io;
 
 use super::fingerprint::PageFingerprint;
 use super::limits;
-use crate::t30::{CallError, PageStore, ReceivedPage};
+use crate::t30::{CallError, CallReport, PageStore, ReceivedPage};
 
 /// How many of [`PageStore::is_done`]'s waits a page may take: about as long as T5.
 const STORAGE_WAITS: usize = 60;
@@ -44,6 +44,10 @@ impl<'a> Keeper<'a> {
             stored_unconfirmed: false,
             failure: None,
         }
+    }
+
+    pub fn check_sender(&self, report: &CallReport) -> Result<(), CallError> {
+        self.storage.admits(report).then_some(()).ok_or(CallError::Junk)
     }
 
     /// Starts storing a page that is to be confirmed, unless it is stored already.

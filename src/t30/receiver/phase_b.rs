@@ -95,6 +95,7 @@ impl Receiver<'_> {
         };
         // Only now is there time for anything else.
         self.session.note_connected();
+        self.keeper.check_sender(&self.session.report)?;
         self.session.tell(CallEvent::Training { speed: dcs.speed.bit_rate });
         self.abandon_page()?;
 

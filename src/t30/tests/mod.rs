@@ -79,6 +79,8 @@ struct Disk {
     waited: usize,
     /// How many pages fill it.
     capacity: Option<usize>,
+    /// The ident of a sender that is refused.
+    junk: Option<&'static str>,
 }
 
 impl Disk {
@@ -88,6 +90,10 @@ impl Disk {
 }
 
 impl PageStore for Disk {
+    fn admits(&self, report: &super::CallReport) -> bool {
+        self.junk != Some(report.remote_ident.as_str())
+    }
+
     fn begin(&mut self, page: ReceivedPage) {
         self.writing.push(page);
         self.waited = 0;

@@ -11,6 +11,23 @@ use crate::t30::signal::PostPage;
 use crate::t30::{CallError, FrameHeard, Signal, Speed};
 
 #[test]
+fn a_junk_sender_is_hung_up_on_before_any_page() {
+    for ours in [with_ecm(), without_ecm()] {
+        let call_from = |ident: &str| {
+            let theirs = CallOptions { ident: ident.parse().unwrap(), ..ours.clone() };
+            let disk = Disk { junk: Some("CHEAP TONER"), ..Disk::default() };
+            Call::between([&theirs, &ours], &pages(1), disk, faults(&[]))
+        };
+        let call = call_from("CHEAP TONER");
+        assert_eq!(call.transcript, "DIS DCS TCF DCN");
+        assert_fails!(call.received, CallError::Junk);
+        assert_fails!(call.sent, CallError::Disconnected);
+        assert!(call.disk.pages.is_empty());
+        call_from("Clinic").delivers(&pages(1));
+    }
+}
+
+#[test]
 fn both_ends_report_the_call() {
     let ident = |text: &str| text.parse().unwrap();
     let sender = CallOptions {

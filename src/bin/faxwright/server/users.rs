@@ -14,16 +14,22 @@ pub struct User {
     pub id: i64,
     pub name: String,
     pub is_admin: bool,
+    pub mail: Option<String>,
 }
 
 impl User {
     /// Whoever has the server's own `FAXWRIGHT_TOKEN`. No user can be given this name.
     pub fn of_server_token() -> Self {
-        Self { id: 0, name: "(administrator)".into(), is_admin: true }
+        Self { id: 0, name: "(administrator)".into(), is_admin: true, mail: None }
     }
 
     fn read(row: &Row) -> Result<Self, DatabaseError> {
-        Ok(Self { id: row.number("id")?, name: row.text("name")?, is_admin: row.flag("is_admin")? })
+        Ok(Self {
+            id: row.number("id")?,
+            name: row.text("name")?,
+            is_admin: row.flag("is_admin")?,
+            mail: Some(row.text("mail")?).filter(|address| !address.is_empty()),
+        })
     }
 }
 
@@ -33,6 +39,18 @@ pub fn parse_name(text: &str) -> Result<String, &'static str> {
     match (1..=LONGEST_NAME).contains(&text.len()) && text.bytes().all(is_allowed) {
         true => Ok(text.to_ascii_lowercase()),
         false => Err("a name has up to 64 of a to z, 0 to 9 and . - _ @ +"),
+    }
+}
+
+/// A bare mail address. The rare forms with quotes or brackets are refused, since those can hold
+/// what would end a header or an SMTP command.
+pub fn parse_mail(text: &str) -> Result<String, &'static str> {
+    let text = text.trim();
+    let is_allowed =
+        |byte: u8| byte.is_ascii_alphanumeric() || b"@.!#$%&'*+-/=?^_`{|}~".contains(&byte);
+    match text.bytes().all(is_allowed) && text.parse::<lettre::Address>().is_ok() {
+        true => Ok(text.into()),
+        false => Err("a mail address is like reception@example.com, in ASCII"),
     }
 }
 
@@ -60,6 +78,15 @@ pub fn find(database: &Database, name: &str) -> Result<Option<(User, String)>, D
 /// Their tokens go too. Their jobs stay, for administrators to see.
 pub fn remove(database: &Database, user: &User) -> Result<(), DatabaseError> {
     database.query("DELETE FROM users WHERE id = $1", values![user.id]).map(drop)
+}
+
+pub fn set_mail(
+    database: &Database,
+    user: &User,
+    address: Option<&str>,
+) -> Result<(), DatabaseError> {
+    let sql = "UPDATE users SET mail = $2 WHERE id = $1";
+    database.query(sql, values![user.id, address.unwrap_or_default()]).map(drop)
 }
 
 /// Also ends the logins that were made with the old one.
@@ -96,4 +123,17 @@ pub fn with_token(database: &Database, digest: &str) -> Result<Option<User>, Dat
     let sql = "SELECT users.* FROM tokens JOIN users ON users.id = owner
         WHERE digest = $1 AND (expires = 0 OR expires > {now})";
     database.query(sql, values![digest])?.first().map(User::read).transpose()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mail_address_is_one_bare_address() {
+        assert_eq!(parse_mail(" o'neil+fax@example.com\n").unwrap(), "o'neil+fax@example.com");
+        assert!(parse_mail("root@localhost").is_ok());
+        let bad = ["", "a", "a@", "a@b@c", "a@b,c@d", "A <a@b>", "\"a>\"@b", "a@b\r\nBcc: c@d"];
+        assert_eq!(bad.into_iter().find(|text| parse_mail(text).is_ok()), None);
+    }
 }

@@ -5,13 +5,25 @@ use super::{Database, Session, values};
 use crate::failure::Failure;
 
 /// Each comes after those that it refers to.
-const TABLES: [&str; 6] = ["users", "tokens", "access_log", "submissions", "jobs", "faxes"];
+const TABLES: &[&str] = &[
+    "users",
+    "tokens",
+    "access_log",
+    "submissions",
+    "jobs",
+    "faxes",
+    "readers",
+    "folders",
+    "deliveries",
+];
 
 impl Database {
     /// Copies all of `source`, or nothing, into this one, which must be empty. Returns how many
     /// rows that was. No server may be running on either.
     pub fn copy_from(&self, source: &Self) -> Result<usize, Failure> {
         self.transaction(|session| {
+            // A server that was only started on it has left nothing else.
+            session.query("DELETE FROM folders", values![])?;
             TABLES.iter().map(|table| copy_table(table, source, session)).sum()
         })
     }
