@@ -1,0 +1,48 @@
+//! OPTIONS pings, which keep a NAT open and show our address and the server's health.
+
+use std::time::{Duration, Instant};
+
+use super::provider::Provider;
+use super::random;
+use super::transaction::{Outcome, Output};
+
+/// Many NATs forget a UDP flow after 30 s.
+const INTERVAL: Duration = Duration::from_secs(25);
+const PATIENCE: Duration = Duration::from_secs(8);
+
+#[derive(Default)]
+pub(super) struct Keepalive {
+    pub due: Option<Instant>,
+    branch: String,
+    /// Some servers never answer a ping, and are none the worse.
+    was_answered: bool,
+}
+
+impl Keepalive {
+    pub fn ping(&mut self, provider: &mut Provider) {
+        let request = provider.account_request("OPTIONS", &random::token(), 1);
+        self.branch = provider.request(request, provider.current, PATIENCE);
+        self.due = Some(provider.now + INTERVAL);
+    }
+
+    pub fn tick(&mut self, is_needed: bool, provider: &mut Provider) {
+        if !is_needed {
+            self.due = None;
+        } else if *self.due.get_or_insert(provider.now + INTERVAL) <= provider.now {
+            self.ping(provider);
+        }
+    }
+
+    /// Whether the outcome is that of a ping which a server has ceased to answer.
+    pub fn shows_failure(&mut self, outcome: &Outcome, provider: &mut Provider) -> bool {
+        if outcome.request.branch() != self.branch {
+            return false;
+        }
+        let was_answered = std::mem::replace(&mut self.was_answered, outcome.result.is_ok());
+        let has_failed = was_answered && !self.was_answered;
+        if has_failed {
+            provider.transactions.outputs.push(Output::Disconnect(outcome.peer));
+        }
+        has_failed
+    }
+}
