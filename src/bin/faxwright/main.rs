@@ -75,28 +75,29 @@ enum Command {
 }
 
 /// Exits for wrong usage, and after `--help`.
-fn parse() -> Result<Command, Failure> {
+fn parse() -> Result<(Command, Option<Settings>), Failure> {
     let settings = Settings::load();
     if let Ok(None) = settings
         && let Some(command) = parse_alone("encode")
             .map(Command::Encode)
             .or_else(|| parse_alone("decode").map(Command::Decode))
     {
-        return Ok(command);
+        return Ok((command, None));
     }
     let program = || usage::with_short_help(settings::with_home_folder(Cli::command()));
     let preset = settings.and_then(|settings| match settings {
-        Some(settings) => settings.apply(program()),
-        None => Ok(program()),
+        Some(settings) => Ok((settings.apply(program())?, Some(settings))),
+        None => Ok((program(), None)),
     });
     // Help must be within reach while the settings are broken.
     let preset = preset.inspect_err(|_| match program().try_get_matches() {
         Err(help) if !help.use_stderr() => help.exit(),
         _ => {}
     });
-    let matches = preset.map_err(|failure| failure.with_code("bad_settings"))?.try_get_matches();
+    let (program, settings) = preset.map_err(|failure| failure.with_code("bad_settings"))?;
+    let matches = program.try_get_matches();
     let cli = matches.and_then(|mut matches| Cli::from_arg_matches_mut(&mut matches));
-    Ok(cli.unwrap_or_else(|error| usage::exit(&error)).command)
+    Ok((cli.unwrap_or_else(|error| usage::exit(&error)).command, settings))
 }
 
 /// Describing every command to clap takes as long as coding a page, and scripts run these two by
@@ -109,11 +110,13 @@ fn parse_alone<A: clap::Args>(name: &'static str) -> Option<A> {
 }
 
 fn run() -> Result<(), Failure> {
-    match parse()? {
+    #[cfg_attr(not(feature = "serve"), expect(unused_variables))]
+    let (command, settings) = parse()?;
+    match command {
         Command::Send(args) => send::run(*args),
         Command::Receive(args) => receive::run(args),
         #[cfg(feature = "serve")]
-        Command::Serve(args) => serve::run(*args),
+        Command::Serve(args) => serve::run(*args, settings.as_ref()),
         #[cfg(feature = "serve")]
         Command::Outbox(args) => outbox::run(args),
         #[cfg(feature = "serve")]

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::builder::{BoolishValueParser, PathBufValueParser, StringValueParser, TypedValueParser};
 use faxwright::station::call::{ModemOptions, ReceiveOptions};
+use faxwright::station::print::PrinterName;
 
 use crate::failure::Failure;
 use crate::flags::call::{CallFlags, ModemFlags};
@@ -13,6 +14,9 @@ use crate::flags::compose::IdentFlag;
 use crate::flags::given::{Given, WithSource};
 use crate::flags::inbox::InboxFlags;
 use crate::server::database::{Database, Location};
+use crate::server::delivery::flags::DeliveryFlags;
+use crate::server::delivery::options::DeliveryOptions;
+use crate::server::delivery::rules::{Route, Rules};
 use crate::server::http::Listener;
 use crate::server::running::{self, Parts};
 use crate::server::scratch::Scratch;
@@ -98,14 +102,22 @@ pub struct Args {
 
     #[command(flatten)]
     inbox: InboxFlags,
+
+    #[command(flatten)]
+    delivery: DeliveryFlags,
 }
 
-pub fn run(args: Args) -> Result<(), Failure> {
+pub fn run(mut args: Args, file: Option<&settings::Settings>) -> Result<(), Failure> {
+    let mut rules = file.map_or(Ok(None), |file| file.rules(Rules::parse))?.unwrap_or_default();
+    if args.is_pretending() {
+        args.delivery.keep_only_typed();
+        rules = Rules::default();
+    }
     let runtime = server::runtime()?;
     let result = match &args.copy_from {
         Some(source) => args.copy(source, runtime.handle()),
         None => interrupt::stop_on_signal()
-            .and_then(|stop| running::run(args.parts()?, runtime.handle(), &stop)),
+            .and_then(|stop| running::run(args.parts(rules)?, runtime.handle(), &stop)),
     };
     // A client that is still uploading must not hold up the exit.
     runtime.shutdown_background();
@@ -116,6 +128,11 @@ impl Args {
     /// A demo goes only by what was typed, or it would pretend to send an office's real jobs.
     fn chosen<'a, T>(&self, flag: &'a Option<Given<T>>) -> Option<&'a T> {
         flag.as_ref().filter(|given| given.was_typed || !self.demo).map(|given| &given.value)
+    }
+
+    /// Whether it is a demo whose faxes must not reach the office's mail, printer or command.
+    fn is_pretending(&self) -> bool {
+        self.demo && self.chosen(&self.dir).is_none()
     }
 
     fn location(&self) -> Result<Location, Failure> {
@@ -131,16 +148,21 @@ impl Args {
         terminal::say(format_args!("copied {rows} rows from {from} to {to}"))
     }
 
-    fn parts(&self) -> Result<Parts, Failure> {
+    fn parts(&self, rules: Rules) -> Result<Parts, Failure> {
         let scratch = Scratch::new()?;
-        let (inbox, listener) = (self.inbox(&scratch)?, self.listener()?);
+        let (mut inbox, listener) = (self.inbox(&scratch)?, self.listener()?);
         let location = match self.chosen(&self.database) {
             None if self.demo => Location::Sqlite(scratch.path().join("demo.sqlite")),
             _ => self.location()?,
         };
         let host = std::fs::read_to_string("/proc/sys/kernel/hostname");
+        let host = host.as_deref().map_or("localhost", str::trim);
+        // The server prints from its own queue, which outlives it.
+        let printer = inbox.printer.take().map(|(name, _)| name);
         let settings = Settings {
-            host: host.as_deref().map_or("localhost", str::trim).into(),
+            host: host.into(),
+            delivery: self.delivery(host, rules, printer)?,
+            retention_days: self.delivery.retention_days(),
             folder: std::path::absolute(&inbox.folder).map_err(Failure::usage)?,
             plan: self.modem.dialling.plan(),
             call: inbox.call.clone(),
@@ -170,11 +192,34 @@ impl Args {
         let mut options = ReceiveOptions::new(modems, folder);
         options.call = self.call.options(self.ident.ident())?;
         self.inbox.add_to(&mut options);
-        // Nor may a demo's faxes reach the office's printer or command.
-        if self.demo && self.chosen(&self.dir).is_none() {
+        if self.is_pretending() {
             (options.exec, options.printer) = (None, None);
         }
         Ok(options)
+    }
+
+    /// `printer` gets each fax that no rule routes.
+    fn delivery(
+        &self,
+        host: &str,
+        rules: Rules,
+        printer: Option<PrinterName>,
+    ) -> Result<DeliveryOptions, Failure> {
+        let (mail, printing) = (self.delivery.mail_server(host)?, self.inbox.printing());
+        let default_route = Route { mail_to: self.delivery.mail_to(), users: None, printer };
+        if mail.is_none() && rules.routes().chain([&default_route]).any(|it| !it.mail_to.is_empty())
+        {
+            return Err(Failure::usage("mail-to is set, but no mail server is named")
+                .with_hint(Some("name it with --smtp")));
+        }
+        Ok(DeliveryOptions {
+            mail,
+            webhook: self.delivery.webhook()?,
+            printer: printing.printer().filter(|_| !self.is_pretending()).cloned(),
+            printing: printing.options(),
+            rules,
+            default_route,
+        })
     }
 
     fn listener(&self) -> Result<Listener, Failure> {

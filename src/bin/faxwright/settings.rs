@@ -19,6 +19,8 @@ use crate::terminal;
 
 /// Far more than any settings take.
 const MAX_BYTES: u64 = 1 << 20;
+/// The one key that is no flag: the server's `[[rule]]` tables.
+const RULE: &str = "rule";
 
 pub struct Settings {
     path: PathBuf,
@@ -54,7 +56,7 @@ impl Settings {
 
     /// Makes the values the defaults of the command's flags, having checked every one.
     pub fn apply(&self, mut program: Command) -> Result<Command, Failure> {
-        for (key, value) in &self.table {
+        for (key, value) in self.table.iter().filter(|(key, _)| *key != RULE) {
             let name = key.replace('_', "-");
             let is_it = |flag: &Arg| setting_name(flag) == Some(&name);
             let Some(flag) = flags(&program).find(|flag| is_it(flag)) else {
@@ -76,8 +78,16 @@ impl Settings {
         Ok(program)
     }
 
+    /// What `parse` makes of the rules, if there are any.
+    #[cfg(feature = "serve")]
+    pub fn rules<T>(&self, parse: fn(&Value) -> Result<T, String>) -> Result<Option<T>, Failure> {
+        self.table.get(RULE).map(parse).transpose().map_err(|cause| {
+            Failure::new(format_args!("{}: {cause}", self.path.display())).with_code("bad_settings")
+        })
+    }
+
     fn unknown(&self, key: &str, program: &Command) -> Failure {
-        let mut names: Vec<&str> = flags(program).filter_map(setting_name).collect();
+        let mut names: Vec<&str> = flags(program).filter_map(setting_name).chain([RULE]).collect();
         names.sort_unstable();
         names.dedup();
         Failure::new(format_args!("{}: there is no setting \"{key}\"", self.path.display()))

@@ -28,7 +28,7 @@ pub fn expect_json() {
 
 /// Spells out control characters, so that a file's name or a caller's ident cannot drive the
 /// terminal or forge a line in a log.
-fn printable(text: impl Display) -> String {
+pub fn printable(text: impl Display) -> String {
     let mut safe = String::new();
     for character in text.to_string().chars() {
         let reorders = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');

@@ -27,7 +27,8 @@ const INCOMPLETE: &str = "incomplete.tif";
 const OTHER_ENDINGS: [&str; 3] = [COMPLETE, "pdf", "incomplete.pdf"];
 
 /// The facts that have no TIFF tag of their own, and are noted on each page.
-const NOTED_FACTS: [&str; 5] = ["caller_number", "caller_name", "dialled", "speed", "coding"];
+const NOTED_FACTS: [&str; 6] =
+    ["caller_number", "caller_name", "dialled", "modem", "speed", "coding"];
 
 /// Far more than the faxes that other modems take in while one waits for its first page.
 const NAMES_REMEMBERED: usize = 10_000;

@@ -22,9 +22,7 @@ pub trait Operator: Sync {
     fn make_call(&self, port: &Path, dial: &mut Dial<'_>);
 
     /// Whether to take the pages of a call of which this much is known. The sender is waiting.
-    fn admits(&self, _call: Facts) -> bool {
-        true
-    }
+    fn admits(&self, call: Facts) -> bool;
 
     /// Hears of a received fax before any command can move its file.
     fn note_stored(&self, fax: &ReceivedFax);

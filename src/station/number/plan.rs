@@ -54,6 +54,36 @@ impl DialPlan {
         Ok(dialled.parse()?)
     }
 
+    /// A number's digits from its calling code on, if those can be told. It is for the server's
+    /// rules, and no part of the library's API. `number` has only digits, perhaps after a `+`.
+    #[doc(hidden)]
+    pub fn international_form(&self, number: &str) -> Option<String> {
+        let home = self.country.and_then(Numbering::of);
+        let abroad = (number.strip_prefix('+'))
+            .or_else(|| home?.after_international_prefix(number))
+            .or(number.strip_prefix("00"));
+        let (there, national) = match abroad {
+            Some(digits) => Numbering::split(digits)?,
+            None => {
+                let home = home?;
+                let readings = [home.without_trunk_prefix(number), Some(number)];
+                let national = readings.into_iter().flatten().find(|digits| home.has(digits));
+                // Some networks give a caller's number without its +.
+                let bare = Numbering::split(number).filter(|(there, digits)| there.has(digits));
+                match (national, bare) {
+                    (_, Some((there, digits)))
+                        if there.code() == home.code() && !home.may_be_local(number) =>
+                    {
+                        (home, digits)
+                    }
+                    (Some(national), _) => (home, national),
+                    (None, _) => bare.filter(|_| number.len() > 10)?,
+                }
+            }
+        };
+        Some(format!("{}{national}", there.code()))
+    }
+
     fn anywhere(&self, number: &str) -> Result<String, NumberError> {
         match (number.strip_prefix('+'), &self.international_prefix) {
             (Some(digits), Some(prefix)) => Ok(match Numbering::split(digits) {

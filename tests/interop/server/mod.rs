@@ -1,6 +1,8 @@
 //! `faxwright serve` on both databases. The scenarios are in `rigs/server`, and each has a network
 //! of its own.
 
+mod delivery;
+
 use crate::support::{Run, bash, charts, text};
 
 /// What needs the real network is fetched first, once, into the rigs' cache.
@@ -19,13 +21,15 @@ const SCHEMATHESIS: &str = r#"
     flock "$VENV.lock" sh -c '[ -x "$SCHEMATHESIS" ] ||
         { python3 -m venv "$VENV" && "$VENV/bin/pip" install -q schemathesis==4.32.5; }'"#;
 
-fn play(needs: &str, scenario: &str) {
+/// Returns the folder that it was played in.
+fn play(needs: &str, scenario: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let script = format!(
         r#"{CACHE}{needs}
         timeout -s KILL 900 python3 -B "$RIGS"/server/{scenario} || {{ tail -n 25 ./*.log >&2; exit 1; }}"#
     );
     print!("{}", text(&bash(&folder, &script).env("CHARTS", charts()).succeeds()));
+    folder
 }
 
 #[test]

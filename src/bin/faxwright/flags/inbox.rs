@@ -36,6 +36,12 @@ pub struct InboxFlags {
 }
 
 impl InboxFlags {
+    /// Whatever `--no-print` says.
+    #[cfg(feature = "serve")]
+    pub fn printing(&self) -> &PrinterFlags {
+        &self.printer
+    }
+
     pub fn add_to(&self, options: &mut ReceiveOptions) {
         options.call.repair = !self.no_repair;
         (options.rings, options.awaits_caller_id) = (self.rings.unwrap_or(1), self.rings.is_none());

@@ -71,10 +71,6 @@ impl Lines {
                     log::info(format_args!("{}: stored {}", fax.modem.display(), file.display()));
                 }
             }
-            ReceiveEvent::Printed { file, report, .. } => {
-                report.warnings.iter().for_each(log::warn);
-                log::info(format_args!("{} has gone to the printer", file.display()));
-            }
             ReceiveEvent::Warning { message, .. } => log::warn(message),
             _ => {}
         }

@@ -5,11 +5,14 @@
 mod access_log;
 pub mod client;
 pub mod database;
+pub mod delivery;
 pub mod http;
 mod inbox;
 mod lines;
 pub mod log;
 pub mod outbox;
+mod request;
+mod retention;
 pub mod running;
 pub mod scratch;
 pub mod secret;
@@ -28,6 +31,8 @@ use tokio::sync::Semaphore;
 
 use crate::failure::Failure;
 
+const DAY_MS: i64 = 24 * 60 * 60 * 1000;
+
 pub struct Settings {
     /// What a job's history calls this machine.
     pub host: String,
@@ -43,6 +48,8 @@ pub struct Settings {
     /// The digest of an administrator's token that is in no database.
     pub token_digest: Option<String>,
     pub is_demo: bool,
+    pub delivery: delivery::options::DeliveryOptions,
+    pub retention_days: Option<u32>,
 }
 
 /// What all threads share.

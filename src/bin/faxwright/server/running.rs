@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use faxwright::station::Stop;
 use faxwright::station::call::switchboard::{Dial, Operator, Switchboard};
-use faxwright::station::call::{self, ReceiveOptions, ReceivedFax};
+use faxwright::station::call::{self, Facts, ReceiveOptions, ReceivedFax};
+use serde_json::Value;
 use tokio::runtime::Handle;
 use tokio::sync::Semaphore;
 
@@ -19,8 +20,9 @@ use super::inbox::store::Arrival;
 use super::lines::Lines;
 use super::outbox::{dispatcher, queue};
 use super::scratch::Scratch;
-use super::{Server, Settings, log, users};
+use super::{Server, Settings, delivery, log, retention, users};
 use crate::failure::Failure;
+use crate::report::call_json;
 
 const UPLOADS_DRAWN_AT_ONCE: usize = 2;
 const TICK: Duration = Duration::from_millis(100);
@@ -51,6 +53,18 @@ impl Operator for Office {
         dispatcher::make_call(&self.server, port, dial);
     }
 
+    fn admits(&self, call: Facts) -> bool {
+        let (settings, call) = (&self.server.settings, call_json(call, Value::Null));
+        let Some(rule) = settings.delivery.rules.refusal(&call, &settings.plan) else {
+            return true;
+        };
+        let (ident, number) = (&call["remote_ident"], &call["caller_number"]);
+        log::info(format_args!(
+            "rule {rule} refuses the ident {ident}, with the caller ID {number}"
+        ));
+        false
+    }
+
     fn note_stored(&self, fax: &ReceivedFax) {
         let Some(file) = &fax.file else { return };
         match folder::arrival(fax, file) {
@@ -67,7 +81,7 @@ pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
     let database = Database::new(&location, runtime)?;
     let _presence = join_other_servers(&location, &database)?;
     check(&database, &location, &settings)?;
-    let found = folder::file_names(&settings.folder).map_err(|why| {
+    let found = folder::Found::in_folder(&settings.folder).map_err(|why| {
         Failure::new(format_args!("cannot read {}: {why}", inbox.folder.display()))
     })?;
     let server = Arc::new(Server {
@@ -83,7 +97,9 @@ pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
         stopped: Stop::default(),
     });
     let (arrivals, arrived) = mpsc::channel();
-    let [watched, listed] = [server.clone(), server.clone()];
+    let [watched, listed, delivered, swept] = [(); 4].map(|()| server.clone());
+    thread::spawn(move || retention::run(&swept));
+    let deliverer = thread::spawn(move || delivery::worker::run(&delivered));
     thread::spawn(move || dispatcher::watch(&watched));
     let lister = thread::spawn(move || folder::keep_listed(&listed, found, &arrived));
     log::info(format_args!("listening on {}, with the database {location}", listener.url()));
@@ -93,7 +109,8 @@ pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
         work_lines(Office { server: server.clone(), arrivals, stop: stop.clone() }, &inbox);
     server.stopped.request();
     let start = Instant::now();
-    while !(server.dispatcher.is_idle() && lister.is_finished()) && start.elapsed() < LAST_WRITES {
+    let is_done = || server.dispatcher.is_idle() && lister.is_finished() && deliverer.is_finished();
+    while !is_done() && start.elapsed() < LAST_WRITES {
         thread::sleep(TICK);
     }
     server.database.close();
@@ -135,7 +152,14 @@ fn work_lines(office: Office, inbox: &ReceiveOptions) -> Result<(), Failure> {
 
 /// Fails for a database that waiting will not mend, and tells a new owner how to get in.
 fn check(database: &Database, location: &Location, settings: &Settings) -> Result<(), Failure> {
-    match users::list(database) {
+    let users = users::list(database);
+    let named = settings.delivery.rules.routes().flat_map(|route| route.users.iter().flatten());
+    for name in named {
+        if users.as_ref().is_ok_and(|users| users.iter().all(|user| user.name != *name)) {
+            log::warn(format_args!("a rule names {name}, who is not a user"));
+        }
+    }
+    match users {
         Ok(users) if users.is_empty() && settings.token_digest.is_none() => log::info(
             "nobody can get in yet: with the same --database, run `faxwright user add NAME --admin` \
              for a password, and then `faxwright user token NAME` for a token",
@@ -157,7 +181,7 @@ fn join_other_servers(location: &Location, database: &Database) -> Result<Option
     let lock = File::options().read(true).append(true).create(true).open(path).map_err(failure)?;
     if lock.try_lock().is_ok() {
         // Failing that, they run out by themselves.
-        let _ = queue::void_claims(database);
+        let _ = queue::void_claims(database).and(delivery::queue::void_claims(database));
     }
     lock.lock_shared().map_err(failure)?;
     Ok(Some(lock))

@@ -8,11 +8,12 @@ pub enum Dialect {
 
 /// A word in a statement, and what it stands for in SQLite and in PostgreSQL. SQLite needs no row
 /// locks, since a transaction has the whole file.
-const WORDS: [[&str; 3]; 8] = [
+const WORDS: [[&str; 3]; 9] = [
     ["{begin}", "BEGIN IMMEDIATE", "BEGIN ISOLATION LEVEL READ COMMITTED"],
     ["{lock}", "", "FOR UPDATE"],
     ["{lock_if_free}", "", "FOR UPDATE SKIP LOCKED"],
     ["{lock_schema}", "SELECT 1", "SELECT pg_advisory_xact_lock(8329)"],
+    ["{checkpoint}", "PRAGMA wal_checkpoint(TRUNCATE)", "SELECT 1"],
     ["{blob}", "BLOB", "BYTEA"],
     [
         "{id}",

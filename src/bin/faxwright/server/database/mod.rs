@@ -77,6 +77,11 @@ impl Database {
         self.session()?.transaction(work)
     }
 
+    /// Empties SQLite's journal, which would keep copies of what has been deleted.
+    pub fn checkpoint(&self) -> Result<(), DatabaseError> {
+        self.session()?.script("{checkpoint}")
+    }
+
     /// Leaves a SQLite database as one file, with no journal beside it.
     pub fn close(&self) {
         let _ = self.runtime.block_on(async { timeout(CONNECT_TIME, self.pool.close()).await });

@@ -1,5 +1,6 @@
 //! The API. `openapi.json` describes every route.
 
+mod deliveries;
 mod error;
 mod form;
 mod inbox;
@@ -11,5 +12,5 @@ mod status;
 mod visit;
 
 pub use form::MOST_BYTES;
-pub use listener::{Listener, Stream};
+pub use listener::Listener;
 pub use login::Logins;

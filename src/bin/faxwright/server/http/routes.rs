@@ -14,7 +14,7 @@ use axum::routing::{self, MethodFilter};
 
 use super::error::{Answer, Refusal, blocking};
 use super::visit::Visit;
-use super::{form, inbox, login, outbox, status};
+use super::{deliveries, form, inbox, login, outbox, status};
 use crate::server::Server;
 use crate::server::access_log::Visitor;
 
@@ -24,7 +24,7 @@ const GET: MethodFilter = MethodFilter::GET;
 const POST: MethodFilter = MethodFilter::POST;
 const DELETE: MethodFilter = MethodFilter::DELETE;
 
-const ROUTES: [(MethodFilter, &str, Handler); 17] = [
+const ROUTES: [(MethodFilter, &str, Handler); 23] = [
     (POST, "/api/v1/outbox", outbox::add),
     (GET, "/api/v1/outbox", outbox::list),
     (GET, "/api/v1/outbox/{id}", outbox::show),
@@ -40,6 +40,12 @@ const ROUTES: [(MethodFilter, &str, Handler); 17] = [
     (GET, "/api/v1/inbox/{id}/pages.pdf", inbox::pdf),
     (GET, "/api/v1/lines", status::lines),
     (GET, "/api/v1/access-log", status::access_log),
+    (POST, "/api/v1/inbox/{id}/print", deliveries::print),
+    (GET, "/api/v1/deliveries", deliveries::list),
+    (GET, "/api/v1/deliveries/settings", deliveries::settings),
+    (POST, "/api/v1/deliveries/test", deliveries::test),
+    (POST, "/api/v1/deliveries/{id}/retry", deliveries::retry),
+    (DELETE, "/api/v1/deliveries/{id}", deliveries::give_up),
     (GET, "/api/v1/openapi.json", status::openapi),
     (GET, "/metrics", status::metrics),
 ];

@@ -14,7 +14,7 @@ use super::error::Answer;
 use super::visit::{Visit, document};
 use crate::server::outbox::job::Status;
 use crate::server::outbox::store;
-use crate::server::{Server, access_log, lines};
+use crate::server::{Server, access_log, delivery, lines};
 
 pub const OPENAPI: &str = include_str!("openapi.json");
 
@@ -65,6 +65,13 @@ pub fn metrics(server: &Server, _: Visit) -> Answer {
             Some((label("status", status.name()), count.unsigned_abs()))
         });
     add("jobs", "Jobs that have not ended, on all hosts.", &jobs.collect::<Vec<_>>());
+    let stuck = is_up.then(|| delivery::queue::count_stuck(&server.database).ok()).flatten();
+    let stuck = Vec::from_iter(stuck.map(|count| (String::new(), count.unsigned_abs())));
+    add(
+        "deliveries_stuck",
+        "Deliveries that have failed or waited a minute, on all hosts.",
+        &stuck,
+    );
     let lines =
         lines::STATES.map(|state| (label("state", state), server.lines.count(state) as u64));
     add("lines", "The lines of this host.", &lines);

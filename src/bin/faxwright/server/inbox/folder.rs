@@ -3,10 +3,10 @@
 use std::fs::{self, Metadata};
 use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use faxwright::station::call::ReceivedFax;
 use faxwright::station::documents::{InputPage, Pages, ReadOptions};
@@ -16,8 +16,9 @@ use serde_json::{Value, json};
 use super::store::{self, Arrival};
 use crate::failure::Failure;
 use crate::report::call_json;
-use crate::server::database::DatabaseError;
-use crate::server::{Server, log, secret};
+use crate::server::database::{DatabaseError, values};
+use crate::server::delivery::routing;
+use crate::server::{DAY_MS, Server, log, secret};
 
 const TRY_EVERY: Duration = Duration::from_secs(1);
 /// How soon the file of a fax that was deleted through another host is removed.
@@ -25,9 +26,21 @@ const TIDY_EVERY: Duration = Duration::from_secs(60);
 const MOST_REFUSALS: u32 = 10;
 const NAMES_AT_ONCE: usize = 200;
 
-/// The names of the fax files that are there, newest first. To be asked before any line answers,
-/// so that none of them is still being written.
-pub fn file_names(folder: &Path) -> io::Result<Vec<String>> {
+/// The fax files that were in the folder at the start.
+pub struct Found {
+    names: Vec<String>,
+    time: Timestamp,
+}
+
+impl Found {
+    /// To be asked before any line answers, so that none of them is still being written.
+    pub fn in_folder(folder: &Path) -> io::Result<Self> {
+        Ok(Self { names: file_names(folder)?, time: Timestamp::now() })
+    }
+}
+
+/// Newest first.
+fn file_names(folder: &Path) -> io::Result<Vec<String>> {
     let mut names = Vec::new();
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(names),
@@ -59,27 +72,59 @@ pub fn arrival(fax: &ReceivedFax, file: &Path) -> Result<Arrival, Failure> {
 }
 
 /// Lists the files that were `found` at the start, and each that arrives, until none can arrive.
-pub fn keep_listed(server: &Server, found: Vec<String>, arrivals: &Receiver<Arrival>) {
+pub fn keep_listed(server: &Server, found: Found, arrivals: &Receiver<Arrival>) {
     let add = |fax: Arrival| {
-        persist(server, &fax.name, || store::add(&server.database, &fax));
+        list(server, &fax, true);
         server.faxes_received.fetch_add(1, Ordering::SeqCst);
     };
-    for names in found.chunks(NAMES_AT_ONCE).take_while(|_| !server.stopped.is_requested()) {
+    let new_since = persist(server, "the folder", || new_since(server, found.time));
+    for names in found.names.chunks(NAMES_AT_ONCE).take_while(|_| !server.stopped.is_requested()) {
         arrivals.try_iter().for_each(add);
-        list_found(server, names);
+        list_found(server, names, new_since.unwrap_or(i64::MAX));
     }
     drop(found);
     loop {
         // If the database is away, the next round will do.
         let _ = remove_deleted(server);
-        loop {
-            match arrivals.recv_timeout(TIDY_EVERY) {
+        let tidied = Instant::now();
+        while let Some(left) = TIDY_EVERY.checked_sub(tidied.elapsed()) {
+            match arrivals.recv_timeout(left) {
                 Ok(fax) => add(fax),
                 Err(RecvTimeoutError::Timeout) => break,
                 Err(RecvTimeoutError::Disconnected) => return,
             }
         }
     }
+}
+
+/// From when on a file that is not listed is a fax that a crash kept from being delivered. What came
+/// before any server did is an archive, and nobody wants that in their mail.
+fn new_since(server: &Server, started: Timestamp) -> Result<i64, DatabaseError> {
+    let sql = "INSERT INTO folders (path, since) VALUES ($1, $2)
+        ON CONFLICT (path) DO UPDATE SET since = folders.since RETURNING since";
+    let folder = &server.settings.folder;
+    // A file's name has whole seconds.
+    let (path, started) = (folder.components().collect::<PathBuf>(), started.as_second() * 1000);
+    let row = server.database.query(sql, values![&*path.to_string_lossy(), started])?.pop();
+    let since = row.map_or(Ok(started), |row| row.number("since"))?;
+    // A file that is due for deletion may be one that was deleted, and has been put back.
+    let kept = server.settings.retention_days.map(|days| started - i64::from(days) * DAY_MS);
+    Ok(kept.map_or(since, |kept| since.max(kept)))
+}
+
+/// Lists a fax for those whom the rules allow, and if it `is_new` queues its deliveries.
+fn list(server: &Server, fax: &Arrival, is_new: bool) {
+    let (settings, route) = (&server.settings, routing::route_of(&server.settings, &fax.facts));
+    persist(server, &fax.name, || {
+        store::add(&server.database, fax, |session, id| {
+            let (readers, mut facts) = (routing::restrict(session, route, id)?, fax.facts.clone());
+            facts["id"] = id.into();
+            if is_new {
+                routing::deliver_fax(session, settings, route, readers, &facts)?;
+            }
+            Ok(())
+        })
+    });
 }
 
 /// Tries for as long as the database is away, but lets no file that it refuses hold up the rest.
@@ -115,6 +160,8 @@ pub fn remove_deleted(server: &Server) -> Result<(), DatabaseError> {
             let _ = fs::remove_file(file.with_extension("pdf"));
             match fs::remove_file(&file) {
                 Ok(()) => store::forget(&server.database, &fax)?,
+                // Another thread was quicker.
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
                 Err(error) => log::warn(format_args!("cannot remove {}: {error}", file.display())),
             }
         }
@@ -122,7 +169,7 @@ pub fn remove_deleted(server: &Server) -> Result<(), DatabaseError> {
     Ok(())
 }
 
-fn list_found(server: &Server, names: &[String]) {
+fn list_found(server: &Server, names: &[String], new_since: i64) {
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let known = persist(server, "what is in the folder", || store::known(&server.database, &names))
         .unwrap_or_default();
@@ -134,12 +181,14 @@ fn list_found(server: &Server, names: &[String]) {
         }
         match fs::read(&file) {
             Ok(tiff) => {
+                let is_new =
+                    time_in_name(name).is_some_and(|time| time.as_millisecond() >= new_since);
                 let time = time_in_name(name).or(facts.modified().ok().map(timestamp));
                 let (time, stamp) = (time.unwrap_or_default(), stamp(&facts));
                 let (name, facts, time) =
                     (name.into(), facts_in(&file, time), time.as_millisecond());
                 let fax = Arrival { time, name, stamp, reception: String::new(), facts, tiff };
-                persist(server, &fax.name, || store::add(&server.database, &fax));
+                list(server, &fax, is_new);
             }
             Err(error) => log::warn(format_args!("cannot list {}: {error}", file.display())),
         }
@@ -194,7 +243,9 @@ fn facts_in(file: &Path, time: Timestamp) -> Value {
 fn add_notes(facts: &mut Value, notes: &str) {
     for (name, value) in notes.lines().filter_map(|line| line.split_once('=')) {
         match name {
-            "caller_number" | "caller_name" | "dialled" | "coding" => facts[name] = value.into(),
+            "caller_number" | "caller_name" | "dialled" | "modem" | "coding" => {
+                facts[name] = value.into()
+            }
             "speed" => facts[name] = value.parse::<u32>().ok().into(),
             _ => {}
         }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use crate::server::access_log::Visitor;
-use crate::server::database::{Database, DatabaseError, Row, values};
+use crate::server::database::{Database, DatabaseError, Row, Session, values};
 use crate::server::secret;
 
 /// A row of the table `faxes`, whose migration explains the columns.
@@ -22,7 +22,12 @@ pub struct Arrival {
 pub type Place = (i64, i64);
 
 /// Adds a fax once, however often it is offered, and whether from its call or from its file.
-pub fn add(database: &Database, fax: &Arrival) -> Result<(), DatabaseError> {
+/// `route` is given its id, in the transaction that adds it.
+pub fn add(
+    database: &Database,
+    fax: &Arrival,
+    route: impl FnOnce(&mut Session<'_>, i64) -> Result<(), DatabaseError>,
+) -> Result<(), DatabaseError> {
     let Arrival { time, name, stamp, reception, facts, tiff } = fax;
     let (digest, facts) = (secret::digest(tiff), facts.to_string());
     database.transaction(|session| {
@@ -39,9 +44,11 @@ pub fn add(database: &Database, fax: &Arrival) -> Result<(), DatabaseError> {
         };
         if known?.is_empty() {
             let sql = "INSERT INTO faxes (time, name, stamp, digest, reception, facts, tiff)
-                VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING";
+                VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING RETURNING id";
             let row = values![*time, &**name, &**stamp, digest, &**reception, facts, tiff.clone()];
-            session.query(sql, row)?;
+            if let Some(added) = session.query(sql, row)?.pop() {
+                route(session, added.number("id")?)?;
+            }
         }
         Ok(())
     })
@@ -89,9 +96,7 @@ pub fn tiff(database: &Database, id: i64) -> Result<Option<Vec<u8>>, DatabaseErr
 /// False if there is no such fax.
 pub fn delete(database: &Database, visitor: &Visitor, id: i64) -> Result<bool, DatabaseError> {
     database.transaction(|session| {
-        let sql = "UPDATE faxes SET deleted = {now}, facts = '', tiff = $2
-            WHERE id = $1 AND deleted = 0 RETURNING id";
-        let is_found = !session.query(sql, values![id, Vec::<u8>::new()])?.is_empty();
+        let is_found = super::erase(session, id)?;
         if is_found {
             visitor.record(session, "delete", &format!("inbox/{id}"))?;
         }

@@ -67,7 +67,7 @@ impl Dispatcher {
 pub fn watch(server: &Server) {
     let (dispatcher, database) = (&server.dispatcher, &server.database);
     while !server.stopped.is_requested() {
-        let is_due = queue::recover(database).and_then(|recovered| {
+        let is_due = queue::recover(database, &server.settings).and_then(|recovered| {
             recovered.iter().for_each(log_end);
             queue::has_job_due(database)
         });
@@ -130,7 +130,7 @@ fn claim(server: &Arc<Server>, port: &Path) -> Option<Arc<Holder>> {
     thread::spawn(move || {
         let Job { id, number, .. } = &held.job;
         log::info(format_args!("job {id}: dialling {number} on {modem}"));
-        match held.keep(&server.database, server.settings.retry_wait) {
+        match held.keep(&server.database, &server.settings) {
             Some(job) => log_end(&job),
             None => log::warn(format_args!("job {id}: another line has taken it over")),
         }

@@ -9,7 +9,7 @@ use faxwright::station::Stop;
 use super::job::{Ending, Job};
 use super::queue::{self, Standing};
 use crate::server::database::Database;
-use crate::server::{locked, log};
+use crate::server::{Settings, locked, log};
 
 const RENEW_EVERY: Duration = Duration::from_secs(1);
 /// A call is hung up when its claim is this old. That leaves a slow modem 18 s of `CLAIM_TIME`.
@@ -91,11 +91,11 @@ impl Holder {
 
     /// Renews the claim until the call is over, and then records its end, however long that takes.
     /// Returns the job, unless another attempt has begun meanwhile.
-    pub fn keep(&self, database: &Database, fixed_pause: Option<Duration>) -> Option<Job> {
+    pub fn keep(&self, database: &Database, settings: &Settings) -> Option<Job> {
         let ending = self.renew_until_end(database);
         let mut has_complained = false;
         loop {
-            match queue::end(database, &self.job, &ending, fixed_pause) {
+            match queue::end(database, &self.job, &ending, settings) {
                 Ok(job) => return job,
                 Err(error) if !std::mem::replace(&mut has_complained, true) => {
                     log::warn(format_args!(

@@ -17,13 +17,16 @@ pub fn text(value: &Value) -> Option<String> {
     Some(text).filter(|text| !text.is_empty())
 }
 
+/// A time of the API's, in this machine's zone.
+pub fn local_time(time: &Value) -> Option<String> {
+    let time = time.as_str()?.parse::<Timestamp>().ok()?.to_zoned_datetime(TimeZone::system());
+    Some(time.strftime("%Y-%m-%d %H:%M:%S %:z").to_string())
+}
+
 /// The rows of `send`'s report, from the job as the API gives it.
 pub fn rows(job: &Value) -> Vec<Row> {
     let field = |name: &str| text(&job[name]);
-    let local = |name: &str| {
-        let time = field(name)?.parse::<Timestamp>().ok()?.to_zoned_datetime(TimeZone::system());
-        Some(time.strftime("%Y-%m-%d %H:%M:%S %:z").to_string())
-    };
+    let local = |name: &str| local_time(&job[name]);
     let (verdict, result) = match job["status"].as_str() {
         Some("sent") => ("Sent to", Some("the far end confirmed every page".into())),
         Some("queued") => ("Queued for", field("error")),

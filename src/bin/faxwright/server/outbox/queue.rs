@@ -4,11 +4,12 @@
 //! also has an end, which its holder keeps putting off: a lock goes the moment that a connection
 //! does, and a call takes longer than that to hang up.
 
-use std::time::Duration;
-
-use super::job::{CLAIM_TIME, Ending, Job};
+use super::job::{CLAIM_TIME, Ending, Job, Status};
 use super::store::{save, select};
-use crate::server::database::{Database, DatabaseError, values};
+use crate::server::Settings;
+use crate::server::database::{Database, DatabaseError, Session, values};
+use crate::server::delivery::queue::Event;
+use crate::server::delivery::routing;
 
 const NEXT_IN_TURN: &str = "status = 'queued' AND due <= {now}
     AND destination NOT IN (SELECT destination FROM jobs WHERE status = 'sending')
@@ -63,7 +64,7 @@ pub fn end(
     database: &Database,
     claimed: &Job,
     ending: &Ending,
-    fixed_pause: Option<Duration>,
+    settings: &Settings,
 ) -> Result<Option<Job>, DatabaseError> {
     database.transaction(|session| {
         let claim = values![claimed.id, claimed.attempts];
@@ -71,13 +72,14 @@ pub fn end(
         else {
             return Ok(None);
         };
-        job.end(ending, fixed_pause);
-        save(session, &job).map(|()| Some(job))
+        let before = job.status;
+        job.end(ending, settings.retry_wait);
+        save_end(session, settings, &job, before).map(|()| Some(job))
     })
 }
 
 /// Ends the attempts whose claims have run out, and returns their jobs.
-pub fn recover(database: &Database) -> Result<Vec<Job>, DatabaseError> {
+pub fn recover(database: &Database, settings: &Settings) -> Result<Vec<Job>, DatabaseError> {
     if database.query(&format!("SELECT id FROM jobs WHERE {LAPSED}"), values![])?.is_empty() {
         return Ok(Vec::new());
     }
@@ -85,10 +87,27 @@ pub fn recover(database: &Database) -> Result<Vec<Job>, DatabaseError> {
         let mut jobs = select(session, &format!("{LAPSED} {{lock_if_free}}"), values![])?;
         for job in &mut jobs {
             job.give_up_attempt();
-            save(session, job)?;
+            save_end(session, settings, job, Status::Sending)?;
         }
         Ok(jobs)
     })
+}
+
+/// Also queues the news of a job that is now sent or has now failed.
+fn save_end(
+    session: &mut Session<'_>,
+    settings: &Settings,
+    job: &Job,
+    before: Status,
+) -> Result<(), DatabaseError> {
+    save(session, job)?;
+    let event = match job.status {
+        status if status == before => return Ok(()),
+        Status::Sent => Event::Sent,
+        Status::Failed => Event::Failed,
+        _ => return Ok(()),
+    };
+    routing::deliver_result(session, settings, event, &job.to_json())
 }
 
 /// Lets every claim run out now. Only for a server that knows that there is no other.
