@@ -18,7 +18,8 @@ const ROUND: Duration = Duration::from_millis(250);
 /// A device repeats no answer within a second, so only the second query is sure to get one.
 const ALL_HAVE_ANSWERED: Duration = Duration::from_millis(1500);
 const LISTING: Duration = Duration::from_secs(2);
-const LONGEST_LOOKUP: Duration = Duration::from_secs(3);
+/// Long enough for an answer to the third query, which goes out after three seconds.
+const LONGEST_LOOKUP: Duration = Duration::from_secs(4);
 
 /// The kind of device that is looked for.
 #[derive(Clone, Copy, Debug)]

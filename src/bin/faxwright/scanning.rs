@@ -29,7 +29,7 @@ pub fn scan(
     stop: &Stop,
     take: &mut dyn FnMut(Page) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let name = flags.name().cloned().map_or_else(|| only_scanner(stop), Ok)?;
+    let name = flags.device.name().cloned().map_or_else(|| only_scanner(stop), Ok)?;
     let mut scanner = Scanner::open(&name, &flags.options(compose), stop)?;
     let is_attended = io::stdin().is_terminal() && io::stderr().is_terminal();
     let (mut sides, mut has_marks) = (0, false);

@@ -82,8 +82,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let number = args.modem.dial_string(&args.number)?;
-    let scans =
-        args.scanner.on_command_line() || args.inputs.is_empty() && args.scanner.name().is_some();
+    let scans = args.scanner.device.on_command_line()
+        || args.inputs.is_empty() && args.scanner.device.name().is_some();
     if args.inputs.is_empty() && !scans && !args.fax.header.is_cover_typed() {
         let hint = "name the files after the number, or a scanner with --scanner";
         return Err(Failure::usage("there is nothing to send").with_hint(Some(hint)));

@@ -13,12 +13,14 @@ use crate::flags::call::{CallFlags, ModemFlags};
 use crate::flags::compose::IdentFlag;
 use crate::flags::given::{Given, WithSource};
 use crate::flags::inbox::InboxFlags;
+use crate::flags::scanner::DeviceFlags;
 use crate::server::database::{Database, Location};
 use crate::server::delivery::flags::DeliveryFlags;
 use crate::server::delivery::options::DeliveryOptions;
 use crate::server::delivery::rules::{Route, Rules};
 use crate::server::http::Listener;
 use crate::server::running::{self, Parts};
+use crate::server::scanner::OfficeScanner;
 use crate::server::scratch::Scratch;
 use crate::server::{self, Settings, log, secret};
 use crate::{interrupt, settings, terminal};
@@ -26,11 +28,11 @@ use crate::{interrupt, settings, terminal};
 /// A shorter token could be guessed.
 const SAFE_TOKEN_LENGTH: usize = 20;
 
-/// Run an office's fax server: an outbox, an inbox and an API
+/// Run an office's fax server: a web page, an outbox, an inbox and an API
 #[derive(clap::Args)]
 #[command(after_help = "\
 Every line answers into DIR as `receive` does, and sends from the outbox when it is free.
-Nobody gets in without a token: see `faxwright user`, or set FAXWRIGHT_TOKEN to an administrator's.
+Nobody gets in without a login: see `faxwright user`, or set FAXWRIGHT_TOKEN to an administrator's token.
 
 Examples:
   faxwright serve --demo
@@ -41,7 +43,7 @@ pub struct Args {
     #[arg(value_parser = WithSource(PathBufValueParser::new().try_map(settings::in_home_folder)))]
     dir: Option<Given<PathBuf>>,
 
-    /// The address and port of the API
+    /// The address and port of the web page and the API
     #[arg(
         long,
         value_name = "ADDR:PORT",
@@ -105,6 +107,9 @@ pub struct Args {
 
     #[command(flatten)]
     delivery: DeliveryFlags,
+
+    #[command(flatten)]
+    scanner: DeviceFlags,
 }
 
 pub fn run(mut args: Args, file: Option<&settings::Settings>) -> Result<(), Failure> {
@@ -170,6 +175,7 @@ impl Args {
             retry_wait: self.retry_wait.map(|seconds| Duration::from_secs(seconds.into())),
             stop_wait: Duration::from_secs(self.stop_wait.into()),
             token_digest: self.token(&listener)?.map(|token| secret::digest(token.as_bytes())),
+            scanner: self.scanner(),
             is_demo: self.demo,
         };
         Ok(Parts { settings, inbox, location, scratch, listener })
@@ -222,6 +228,15 @@ impl Args {
         })
     }
 
+    fn scanner(&self) -> Option<OfficeScanner> {
+        let name = self.scanner.name().filter(|_| self.scanner.on_command_line() || !self.demo)?;
+        Some(OfficeScanner {
+            name: name.clone(),
+            options: self.scanner.options(),
+            in_use: ().into(),
+        })
+    }
+
     fn listener(&self) -> Result<Listener, Failure> {
         let is_local = self.listen.ip().to_canonical().is_loopback();
         match (&self.tls_cert, &self.tls_key) {
@@ -246,7 +261,9 @@ impl Args {
             return Ok(token);
         }
         let (token, url) = (secret::new_token()?, listener.url());
-        terminal::say("This is a demo: no telephone call is made. In another terminal:")?;
+        terminal::say("This is a demo: no telephone call is made. Open this in a browser:")?;
+        terminal::say(format_args!("  {url}/#token={token}"))?;
+        terminal::say("Or, in another terminal:")?;
         terminal::say(format_args!("  export FAXWRIGHT_SERVER={url} FAXWRIGHT_TOKEN={token}"))?;
         terminal::say("  faxwright outbox add 555-0100 letter.pdf --wait")?;
         Ok(Some(token))

@@ -4,12 +4,11 @@ use serde_json::json;
 
 use crate::failure::Failure;
 use crate::server::database::{Database, Location};
-use crate::server::users::{self, User, parse_mail, parse_name};
+use crate::server::users::{self, SHORTEST_PASSWORD, User, parse_mail, parse_name};
 use crate::server::{self, secret};
 use crate::terminal;
 
 const PASSWORD_VARIABLE: &str = "FAXWRIGHT_USER_PASSWORD";
-const SHORTEST_PASSWORD: usize = 8;
 
 /// Say who may use the server
 #[derive(clap::Args)]
@@ -36,7 +35,7 @@ enum Command {
     Add {
         #[arg(value_parser = parse_name)]
         name: String,
-        /// Let them see every job and the access log, and delete received faxes
+        /// Let them see every fax and the access log, and manage users
         #[arg(long)]
         admin: bool,
         /// Where the results of their jobs go, and the faxes that a rule gives them
@@ -118,7 +117,7 @@ fn with_password(store: impl FnOnce(&str) -> Result<(), Failure>) -> Result<(), 
             "{PASSWORD_VARIABLE} needs at least {SHORTEST_PASSWORD} characters"
         ))),
         None => {
-            let password = secret::random_text(15)?;
+            let password = secret::new_password()?;
             store(&password)?;
             terminal::note("this is the password, which cannot be shown again:");
             terminal::say(password)

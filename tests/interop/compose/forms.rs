@@ -30,21 +30,29 @@ const FORM: &str = "%!PS
 showpage
 ";
 
+/// Makes `form.pdf`, whose field says "Take 80 mg".
+pub fn fill_in(dir: &TempDir) {
+    fs::write(dir.path().join("form.ps"), FORM).unwrap();
+    bash(dir, FILL_IN).succeeds();
+}
+
 #[test]
 fn a_filled_in_and_highlighted_form_reads_the_same_at_hylafax() {
     let dir = TempDir::new().unwrap();
     // HylaFAX gives up root, and must still get in.
     fs::set_permissions(&dir, Permissions::from_mode(0o755)).unwrap();
-    fs::write(dir.path().join("form.ps"), FORM).unwrap();
-    bash(&dir, FILL_IN).succeeds();
+    fill_in(&dir);
     // The rig can compare what arrives only with a TIFF file, so that is done here.
     let script = r#""$RIGS/line/call" call faxwright hylafax form.pdf --speed 10 > summary || true
         grep -q faxwright=0 summary
         $FAXWRIGHT encode form.pdf -o expected.tif
         "$RIGS/line/samepage" expected.tif call/rx-spool/recvq/*.tif > verdict
-        cp call/rx-spool/recvq/*.tif fax.tif"#;
-    let read = read_back(&dir, script);
-    for words in ["Take 80 mg", "Payment is due on Friday", "Total 1486.20"] {
-        assert!(read.contains(words), "{words} is not in {read}");
-    }
+        tifftopnm call/rx-spool/recvq/*.tif > arrived.pbm
+        # The lines without their frames, since Tesseract takes a shaded bar for a picture.
+        pamcut 190 205 420 70 arrived.pbm > 1.pbm
+        pamcut 192 331 410 44 arrived.pbm > 2.pbm
+        pamcut 246 460 226 56 arrived.pbm > 3.pbm
+        pnmcat -tb -white [123].pbm | pnmtotiff > fax.tif"#;
+    let read: String = read_back(&dir, script).split_whitespace().collect();
+    assert_eq!(read, "Dose: Take 80 mg Payment is due on Friday Total 1486.20".replace(' ', ""));
 }

@@ -1,6 +1,6 @@
 //! Pages made from other programs' documents, read back by Tesseract and compared with poppler's.
 
-mod forms;
+pub mod forms;
 mod pictures;
 
 use std::fs;

@@ -26,7 +26,7 @@ fn announce(desk: &Desk, name: &str, service: &str, elements: &str) {
 /// seconds to fail in if run by `fails FILE`, and `sim` is the simulator.
 fn on_lan(desk: &Desk, script: &str) -> Command {
     let prelude = r#"fax() { ip netns exec desk "$FAXWRIGHT" "$@"; }
-        fails() { timeout 20 ip netns exec desk "$FAXWRIGHT" "${@:2}" 2>"$1" || (($? == 1)); }
+        fails() { timeout 20 ip netns exec desk "$FAXWRIGHT" "${@:2}" 2>"$1" || (($? == 1)) && cat "$1" >&2; }
         sim() { "$RIGS/usb/escl-sim" "$@"; }
         export -f fax fails
         for file in old new; do

@@ -113,7 +113,8 @@ fn uses_the_feeder_if_it_holds_paper_and_else_the_glass() {
     let desk = Desk::new();
     let script = format!("{SCAN} -o fed.pbm; {SCAN} -o glass.pbm --json");
     let report = text(&desk.with_escl("2.pbm 3.pbm", &script).succeeds());
-    assert_eq!(report.trim(), r#"{"complete":true,"outputs":["glass.pbm"],"pages":1}"#);
+    let expected = r#"{"complete":true,"error":null,"error_code":null,"outputs":["glass.pbm"],"pages":1,"warnings":[]}"#;
+    assert_eq!(report.trim(), expected);
     desk.assert_holds("fed.pbm", &[2, 3]);
     desk.assert_holds("glass.pbm", &[2]);
 }

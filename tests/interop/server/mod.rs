@@ -2,6 +2,7 @@
 //! of its own.
 
 mod delivery;
+mod web;
 
 use crate::support::{Run, bash, charts, text};
 

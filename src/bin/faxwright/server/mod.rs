@@ -11,11 +11,14 @@ mod inbox;
 mod lines;
 pub mod log;
 pub mod outbox;
+mod picture;
 mod request;
 mod retention;
 pub mod running;
+pub mod scanner;
 pub mod scratch;
 pub mod secret;
+mod sessions;
 pub mod users;
 
 use std::path::PathBuf;
@@ -47,6 +50,7 @@ pub struct Settings {
     pub stop_wait: Duration,
     /// The digest of an administrator's token that is in no database.
     pub token_digest: Option<String>,
+    pub scanner: Option<scanner::OfficeScanner>,
     pub is_demo: bool,
     pub delivery: delivery::options::DeliveryOptions,
     pub retention_days: Option<u32>,

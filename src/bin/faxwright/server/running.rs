@@ -162,7 +162,7 @@ fn check(database: &Database, location: &Location, settings: &Settings) -> Resul
     match users {
         Ok(users) if users.is_empty() && settings.token_digest.is_none() => log::info(
             "nobody can get in yet: with the same --database, run `faxwright user add NAME --admin` \
-             for a password, and then `faxwright user token NAME` for a token",
+             for a password to the web page, and `faxwright user token NAME` for a token to the API",
         ),
         Err(error) if !error.is_temporary() => {
             return Err(Failure::new(format_args!("cannot use {location}: {error}")));

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, io};
 
-use faxwright::station::documents::{PageWriter, Pages, ReadOptions, WriteOptions};
+use faxwright::station::documents::{
+    InputPage, PageSelection, PageWriter, Pages, ReadOptions, WriteOptions,
+};
 use tempfile::TempDir;
 
 use crate::failure::Failure;
@@ -53,31 +55,36 @@ impl Scratch {
         tempfile::tempdir_in(self.path()).map_err(cannot_write)
     }
 
-    /// The pages of a TIFF file, as they are stored. They can be read while the folder is kept.
-    pub fn pages(&self, tiff: &[u8]) -> Result<(TempDir, Pages), Failure> {
-        let folder = self.folder()?;
+    /// The pages of a TIFF file as they are stored, or a choice of them.
+    pub fn read(
+        &self,
+        tiff: &[u8],
+        chosen: Option<PageSelection>,
+    ) -> Result<impl ExactSizeIterator<Item = Result<InputPage, Failure>> + use<>, Failure> {
+        let (folder, mut options) = (self.folder()?, ReadOptions::default());
         let file = folder.path().join("pages.tif");
         fs::write(&file, tiff).map_err(cannot_write)?;
-        Ok((folder, Pages::stored(&[file], &ReadOptions::default())?))
+        options.pages = chosen;
+        Ok(Pages::stored(&[file], &options)?.map(move |input| {
+            let _kept = &folder;
+            Ok(input?)
+        }))
     }
 
-    pub fn pdf(
+    /// The pages in a file of the format that `name` ends in.
+    pub fn file(
         &self,
+        name: &str,
         pages: &mut dyn Iterator<Item = Result<faxwright::Page, Failure>>,
     ) -> Result<Vec<u8>, Failure> {
         let folder = self.folder()?;
-        let file = folder.path().join("pages.pdf");
+        let file = folder.path().join(name);
         let mut writer = PageWriter::create(&file, &WriteOptions::default(), &[])?;
         for page in pages {
             writer.write(&page?)?;
         }
         writer.finish()?;
         read_back(file)
-    }
-
-    pub fn tiff_as_pdf(&self, tiff: &[u8]) -> Result<Vec<u8>, Failure> {
-        let (_folder, pages) = self.pages(tiff)?;
-        self.pdf(&mut pages.map(|input| Ok(input?.page)))
     }
 }
 

@@ -24,6 +24,10 @@ pub fn new_token() -> Result<String, Failure> {
     Ok(format!("fxw_{}", random_text(32)?))
 }
 
+pub fn new_password() -> Result<String, Failure> {
+    random_text(15)
+}
+
 pub fn as_text(bytes: &[u8]) -> String {
     URL_SAFE_NO_PAD.encode(bytes)
 }

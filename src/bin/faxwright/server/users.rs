@@ -7,6 +7,7 @@ use super::secret;
 use crate::failure::Failure;
 
 const LONGEST_NAME: usize = 64;
+pub const SHORTEST_PASSWORD: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct User {
@@ -75,9 +76,15 @@ pub fn find(database: &Database, name: &str) -> Result<Option<(User, String)>, D
     rows.first().map(|row| Ok((User::read(row)?, row.text("password_hash")?))).transpose()
 }
 
-/// Their tokens go too. Their jobs stay, for administrators to see.
+/// All that is theirs goes too, but for their jobs, which stay for administrators to see.
 pub fn remove(database: &Database, user: &User) -> Result<(), DatabaseError> {
-    database.query("DELETE FROM users WHERE id = $1", values![user.id]).map(drop)
+    let theirs =
+        ["contacts WHERE owner", "drafts WHERE owner", "read_marks WHERE reader", "users WHERE id"];
+    database.transaction(|session| {
+        theirs.iter().try_for_each(|rows| {
+            session.query(&format!("DELETE FROM {rows} = $1"), values![user.id]).map(drop)
+        })
+    })
 }
 
 pub fn set_mail(
@@ -112,6 +119,12 @@ pub fn new_token(
     database.query("DELETE FROM tokens WHERE expires BETWEEN 1 AND {now}", values![])?;
     database.query(&insert, values![user.id, secret::digest(token.as_bytes())])?;
     Ok(token)
+}
+
+/// Logins are not counted.
+pub fn count_tokens(database: &Database, user: &User) -> Result<usize, DatabaseError> {
+    let sql = "SELECT id FROM tokens WHERE owner = $1 AND expires = 0";
+    Ok(database.query(sql, values![user.id])?.len())
 }
 
 pub fn revoke_tokens(database: &Database, user: &User) -> Result<(), DatabaseError> {

@@ -115,13 +115,13 @@ class Server:
         assert status == 200, (route, status, content)
         return content
 
-    def post(self, numbers, document, key=None, token=TOKEN, **options):
+    def post(self, numbers, document, key=None, token=TOKEN, route="outbox", **options):
         fields = [("number", number) for number in numbers] + list(({"header": "false"} | options).items())
         parts = [(f'name="{name}"', str(value).encode()) for name, value in fields]
         parts += [('name="file"; filename="../pages"', document)] if document else []
         body = b"".join(b"--FAXFORM\r\nContent-Disposition: form-data; %s\r\n\r\n%s\r\n" % (head.encode(), content) for head, content in parts)
         headers = {"Content-Type": "multipart/form-data; boundary=FAXFORM"} | ({"Idempotency-Key": key} if key else {})
-        return self.ask("POST", "outbox", body + b"--FAXFORM--\r\n", token, headers)
+        return self.ask("POST", route, body + b"--FAXFORM--\r\n", token, headers)
 
     def add(self, number, document, **more):
         status, content = self.post([number], document, **more)

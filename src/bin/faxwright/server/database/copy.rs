@@ -4,7 +4,7 @@ use super::dialect::Dialect;
 use super::{Database, Session, values};
 use crate::failure::Failure;
 
-/// Each comes after those that it refers to.
+/// Each comes after those that it refers to. Drafts and browsers' logins are left behind.
 const TABLES: &[&str] = &[
     "users",
     "tokens",
@@ -15,6 +15,8 @@ const TABLES: &[&str] = &[
     "readers",
     "folders",
     "deliveries",
+    "contacts",
+    "read_marks",
 ];
 
 impl Database {

@@ -23,7 +23,11 @@ pub(crate) use row::values;
 pub use row::{Row, Value};
 
 /// Each is applied once, in this order. One that has been released never changes.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/1.sql"), include_str!("migrations/2.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("migrations/1.sql"),
+    include_str!("migrations/2.sql"),
+    include_str!("migrations/3.sql"),
+];
 
 const CONNECT_TIME: Duration = Duration::from_secs(5);
 const STATEMENT_TIME: Duration = Duration::from_secs(20);

@@ -155,14 +155,14 @@ fn subject(text: &str) -> HeaderValue {
 
 /// A file that cannot be made into a PDF goes as it is, for whatever can be read of it.
 fn pages(server: &Server, delivery: &Delivery) -> Result<Option<(String, Vec<u8>)>, Failure> {
-    let tiff = inbox::pages(&server.database, delivery.fax)?;
+    let fax = inbox::stored(&server.database, delivery.fax)?;
     let mut time = text(&delivery.data["time"]).unwrap_or_default();
     time.retain(|character| character.is_ascii_alphanumeric() || character == '-');
     let name = format!("fax-{}-{time}", delivery.fax);
-    Ok(Some(match server.scratch.tiff_as_pdf(&tiff) {
+    Ok(Some(match fax.file(&server.scratch, "pages.pdf") {
         Ok(pdf) => (name + ".pdf", pdf),
         Err(failure) if failure.code == "cannot_write" => return Err(failure),
-        Err(_) => (name + ".tif", tiff),
+        Err(_) => (name + ".tif", fax.tiff),
     }))
 }
 
@@ -172,7 +172,7 @@ fn report(server: &Server, delivery: &Delivery) -> Result<Option<(String, Vec<u8
     let pdf = job.and_then(|job| {
         let fax = outbox::store::fax(server, &job).ok()?;
         let page = fax.report_page(&proof::rows(&delivery.data)).ok()?;
-        server.scratch.pdf(&mut std::iter::once(Ok(page))).ok()
+        server.scratch.file("report.pdf", &mut std::iter::once(Ok(page))).ok()
     });
     Ok(pdf.map(|pdf| (format!("report-{}.pdf", delivery.job), pdf)))
 }

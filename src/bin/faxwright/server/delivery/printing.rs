@@ -38,10 +38,9 @@ pub fn print(server: &Server, visitor: &Visitor, fax: i64) -> Result<(), Failure
 
 /// Reads a fax into a print job. Nothing has reached a printer yet.
 pub fn job(server: &Server, fax: i64) -> Result<Job, Failure> {
-    let (_folder, pages) = server.scratch.pages(&inbox::pages(&server.database, fax)?)?;
     let mut job = Job::new(&format!("Fax {fax}"))?;
-    for input in pages {
-        job.add(&input?.page)?;
+    for page in inbox::stored(&server.database, fax)?.pages(&server.scratch)? {
+        job.add(&page?)?;
     }
     Ok(job)
 }

@@ -1,9 +1,11 @@
 //! A refusal, as JSON with `error` and `error_code`.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use axum::Json;
 use axum::http::StatusCode;
+use axum::http::header::RETRY_AFTER;
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
@@ -16,11 +18,13 @@ pub type Answer = Result<Response, Refusal>;
 pub struct Refusal {
     status: StatusCode,
     failure: Failure,
+    /// In seconds.
+    retry_after: Option<u64>,
 }
 
 impl Refusal {
     pub fn new(status: StatusCode, code: &'static str, message: impl Display) -> Self {
-        Self { status, failure: Failure::new(message).with_code(code) }
+        Self { status, failure: Failure::new(message).with_code(code), retry_after: None }
     }
 
     /// Also for what is another user's, so that nobody learns that it is there.
@@ -30,6 +34,13 @@ impl Refusal {
 
     pub fn too_large(message: impl Display) -> Self {
         Self::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", message)
+    }
+
+    pub fn too_many_logins(wait: Duration) -> Self {
+        let seconds = wait.as_secs() + 1;
+        let message = format!("too many wrong passwords: try again in {seconds} s");
+        let refusal = Self::new(StatusCode::TOO_MANY_REQUESTS, "too_many_logins", message);
+        Self { retry_after: Some(seconds), ..refusal }
     }
 
     pub fn too_slow() -> Self {
@@ -47,7 +58,7 @@ impl From<Failure> for Refusal {
             (_, Exit::Usage) => StatusCode::BAD_REQUEST,
             _ => StatusCode::UNPROCESSABLE_ENTITY,
         };
-        Self { status, failure }
+        Self { status, failure, retry_after: None }
     }
 }
 
@@ -63,8 +74,9 @@ impl IntoResponse for Refusal {
         if self.status.is_server_error() {
             log::warn(format_args!("a request failed: {message}"));
         }
-        (self.status, Json(json!({"error": message, "error_code": code, "hint": hint})))
-            .into_response()
+        let wait = self.retry_after.map(|seconds| [(RETRY_AFTER, seconds.to_string())]);
+        let body = Json(json!({"error": message, "error_code": code, "hint": hint}));
+        (self.status, wait, body).into_response()
     }
 }
 

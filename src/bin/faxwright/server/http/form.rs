@@ -14,14 +14,14 @@ use tokio::time::{Instant, timeout_at};
 
 use super::error::Refusal;
 use crate::failure::Failure;
-use crate::server::outbox::submission::Upload;
+use crate::server::outbox::preparation::Upload;
 use crate::server::scratch::cannot_write;
 use crate::server::{Server, secret};
 
 pub const MOST_BYTES: usize = 64 << 20;
 const MOST_NUMBERS: usize = 100;
 const MOST_FILES: usize = 100;
-const MOST_PARTS: usize = 300;
+const MOST_PARTS: usize = 400;
 const LONGEST_TEXT: usize = 16 << 10;
 const LONGEST_KEY: usize = 255;
 /// In bytes, and well within what any file system allows.
@@ -62,6 +62,7 @@ pub fn read(server: &Server, request: Request) -> Result<Upload, Refusal> {
     let patience = Patience { server, deadline: Instant::now() + UPLOAD_TIME };
     let folder = server.scratch.folder()?;
     let (mut numbers, mut files, mut options) = (Vec::new(), Vec::new(), Vec::new());
+    let mut recipients = Vec::new();
     let (mut whole, mut parts) = (Context::new(&SHA256), 0);
     while let Some(mut field) = patience.wait(form.next_field())? {
         let name = field.name().unwrap_or_default().to_owned();
@@ -94,6 +95,7 @@ pub fn read(server: &Server, request: Request) -> Result<Upload, Refusal> {
         match &*name {
             "file" => {}
             "number" => numbers.push(text),
+            "recipient" => recipients.push(text),
             _ => options.push((name, text)),
         }
         parts += 1;
@@ -104,7 +106,7 @@ pub fn read(server: &Server, request: Request) -> Result<Upload, Refusal> {
         }
     }
     let fingerprint = secret::as_text(whole.finish().as_ref());
-    Ok(Upload { numbers, files, options, idempotency_key, fingerprint, folder })
+    Ok(Upload { numbers, recipients, files, options, idempotency_key, fingerprint, folder })
 }
 
 fn idempotency_key(headers: &HeaderMap) -> Result<String, Failure> {

@@ -7,21 +7,19 @@ use std::time::{Duration, Instant};
 
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
-use axum::http::header::{AUTHORIZATION, RETRY_AFTER};
-use axum::response::IntoResponse;
-use serde_json::{Value, json};
-use tokio::time::{sleep, timeout};
+use axum::http::header::AUTHORIZATION;
+use serde_json::json;
+use tokio::time::sleep;
 
+use super::browser;
 use super::error::{Answer, Refusal, blocking};
-use super::visit::document;
+use super::visit::{document, json_body};
 use crate::failure::Failure;
 use crate::server::access_log::Visitor;
 use crate::server::users::{self, User};
-use crate::server::{Server, locked, log, secret};
+use crate::server::{Server, locked, log, secret, sessions};
 
-const LOGIN_TIME: Duration = Duration::from_secs(12 * 60 * 60);
-const MOST_BYTES: usize = 4096;
-const ARRIVAL_TIME: Duration = Duration::from_secs(10);
+pub const LOGIN_TIME: Duration = Duration::from_secs(12 * 60 * 60);
 const WRONG_TOKEN_DELAY: Duration = Duration::from_millis(100);
 
 /// After so many wrong passwords the pauses begin, at a second, and double.
@@ -81,13 +79,35 @@ pub fn token(request: &Request) -> Option<String> {
     scheme.eq_ignore_ascii_case("bearer").then(|| token.trim().into())
 }
 
-pub async fn user(server: Arc<Server>, token: Option<String>) -> Result<User, Refusal> {
-    // Only digests are compared, so the time that it takes tells nothing of a token.
-    let digest = secret::digest(token.ok_or_else(no_token)?.as_bytes());
-    if server.settings.token_digest.as_ref() == Some(&digest) {
-        return Ok(User::of_server_token());
+/// What a request offers to get in with.
+pub enum Credential {
+    Token(String),
+    Cookie(String),
+}
+
+pub fn credential(request: &Request) -> Result<Credential, Refusal> {
+    if let Some(token) = token(request) {
+        return Ok(Credential::Token(token));
     }
-    let user = blocking(move || Ok(users::with_token(&server.database, &digest)?)).await?;
+    let cookie = browser::cookie(request.headers()).ok_or_else(no_token)?;
+    browser::require_own_page(request.method(), request.headers())?;
+    Ok(Credential::Cookie(cookie))
+}
+
+pub async fn user(server: Arc<Server>, credential: Credential) -> Result<User, Refusal> {
+    let find = move || {
+        // Only digests are compared, so the time that it takes tells nothing of a token.
+        let digest = match credential {
+            Credential::Token(token) => Some(secret::digest(token.as_bytes())),
+            Credential::Cookie(cookie) => sessions::token_digest(&server.database, &cookie)?,
+        };
+        Ok(match digest {
+            None => None,
+            Some(_) if digest == server.settings.token_digest => Some(User::of_server_token()),
+            Some(digest) => users::with_token(&server.database, &digest)?,
+        })
+    };
+    let user = blocking(find).await?;
     if user.is_none() {
         sleep(WRONG_TOKEN_DELAY).await;
     }
@@ -96,29 +116,16 @@ pub async fn user(server: Arc<Server>, token: Option<String>) -> Result<User, Re
 
 pub async fn log_in(State(server): State<Arc<Server>>, request: Request) -> Answer {
     let address = address(request.extensions().get().copied());
-    let body = timeout(ARRIVAL_TIME, axum::body::to_bytes(request.into_body(), MOST_BYTES)).await;
-    let body = body.map_err(|_| Refusal::too_slow())?;
-    let body =
-        body.map_err(|_| Refusal::too_large(format_args!("a login has up to {MOST_BYTES} bytes")))?;
-    let body: Value = serde_json::from_slice(&body).unwrap_or_default();
-    let (Some(name), Some(password)) = (body["name"].as_str(), body["password"].as_str()) else {
-        return Err(Failure::usage("a login is JSON with a name and a password").into());
-    };
-    let (name, password) = (users::parse_name(name).unwrap_or_default(), password.to_owned());
-    let keys = [format!("name {name}"), format!("address {address}")];
-    if let Err(wait) = server.logins.count(&keys, Instant::now()) {
-        let seconds = wait.as_secs() + 1;
-        let message = format!("too many wrong passwords: try again in {seconds} s");
-        let refusal = Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too_many_logins", message);
-        return Ok(([(RETRY_AFTER, seconds.to_string())], refusal).into_response());
-    }
+    let body = json_body(request.into_body()).await?;
     blocking(move || {
-        let Some(user) = with_password(&server, &name, &password)? else {
-            log::warn(format_args!("a wrong name or password from {address}"));
+        let (Some(name), Some(password)) = (body["name"].as_str(), body["password"].as_str())
+        else {
+            return Err(Failure::usage("a login is JSON with a name and a password").into());
+        };
+        let Some(user) = check_password(&server, name, password, address)? else {
             let message = "the name or the password is wrong";
             return Err(Refusal::new(StatusCode::UNAUTHORIZED, "unauthorized", message));
         };
-        server.logins.pardon(&keys);
         let visitor = Visitor { user, address };
         server.database.transaction(|session| visitor.record(session, "login", ""))?;
         let token = users::new_token(&server.database, &visitor.user, Some(LOGIN_TIME))?;
@@ -127,14 +134,29 @@ pub async fn log_in(State(server): State<Arc<Server>>, request: Request) -> Answ
     .await
 }
 
-fn with_password(server: &Server, name: &str, password: &str) -> Result<Option<User>, Failure> {
-    let found = users::find(&server.database, name)?;
-    let _turn = locked(&server.logins.hashing);
-    match found {
-        Some((user, hash)) => Ok(secret::is_password(password, &hash).then_some(user)),
+/// The user, if that is their password. It counts as a guess.
+pub fn check_password(
+    server: &Server,
+    name: &str,
+    password: &str,
+    address: IpAddr,
+) -> Result<Option<User>, Refusal> {
+    let name = users::parse_name(name).unwrap_or_default();
+    let keys = [format!("name {name}"), format!("address {address}")];
+    server.logins.count(&keys, Instant::now()).map_err(Refusal::too_many_logins)?;
+    let found = users::find(&server.database, &name)?;
+    let turn = locked(&server.logins.hashing);
+    let user = match found {
+        Some((user, hash)) => secret::is_password(password, &hash).then_some(user),
         // An unknown name takes as long as a known one.
-        None => secret::hash_password(password).map(|_| None),
+        None => secret::hash_password(password).map(|_| None)?,
+    };
+    drop(turn);
+    match user {
+        Some(_) => server.logins.pardon(&keys),
+        None => log::warn(format_args!("a wrong name or password from {address}")),
     }
+    Ok(user)
 }
 
 #[cfg(test)]

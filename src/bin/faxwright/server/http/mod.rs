@@ -1,6 +1,8 @@
-//! The API. `openapi.json` describes every route.
+//! The API, of which `openapi.json` describes every route, and the web page's files.
 
+mod browser;
 mod deliveries;
+mod drafts;
 mod error;
 mod form;
 mod inbox;
@@ -8,8 +10,11 @@ mod listener;
 mod login;
 mod outbox;
 mod routes;
+mod session;
 mod status;
+mod users;
 mod visit;
+mod web;
 
 pub use form::MOST_BYTES;
 pub use listener::Listener;

@@ -1,13 +1,12 @@
 //! The routes under `outbox`.
 
-use axum::Json;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use serde_json::json;
 
 use super::error::{Answer, Refusal};
 use super::form;
-use super::visit::{Visit, document};
+use super::visit::{Visit, created, document};
 use crate::failure::Failure;
 use crate::server::outbox::job::{Job, Status};
 use crate::server::outbox::store::{self, Action};
@@ -15,9 +14,11 @@ use crate::server::outbox::{proof, submission};
 use crate::server::{Server, scratch};
 
 pub fn add(server: &Server, visit: Visit) -> Answer {
-    let jobs = submission::submit(server, &visit.visitor, &form::read(server, visit.request)?)?;
-    let jobs: Vec<_> = jobs.iter().map(Job::to_json).collect();
-    Ok((StatusCode::CREATED, Json(json!({"jobs": jobs}))).into_response())
+    added(&submission::submit(server, &visit.visitor, &form::read(server, visit.request)?)?)
+}
+
+pub fn added(jobs: &[Job]) -> Answer {
+    created(json!({"jobs": jobs.iter().map(Job::to_json).collect::<Vec<_>>()}))
 }
 
 pub fn list(server: &Server, visit: Visit) -> Answer {
@@ -50,14 +51,17 @@ pub fn pages(server: &Server, visit: Visit) -> Answer {
     let job = find(server, &visit)?;
     let folder = server.scratch.folder()?;
     let file = store::fax(server, &job)?.save_in(folder.path()).map_err(Failure::from)?;
-    let pdf = server.scratch.tiff_as_pdf(&scratch::read_back(file)?)?;
+    let tiff = scratch::read_back(file)?;
+    let mut pages = server.scratch.read(&tiff, None)?.map(|input| Ok(input?.page));
+    let pdf = server.scratch.file("pages.pdf", &mut pages)?;
     visit.download(server, &format!("outbox/{}/pages.pdf", job.id), pdf)
 }
 
 pub fn report(server: &Server, visit: Visit) -> Answer {
     let job = find(server, &visit)?;
     let page = store::fax(server, &job)?.report_page(&proof::rows(&job.to_json()));
-    let pdf = server.scratch.pdf(&mut std::iter::once(page.map_err(Failure::from)))?;
+    let pdf =
+        server.scratch.file("report.pdf", &mut std::iter::once(page.map_err(Failure::from)))?;
     visit.download(server, &format!("outbox/{}/report.pdf", job.id), pdf)
 }
 

@@ -1,13 +1,16 @@
 //! A request from a user who has been let in, and the parts that answers share.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use axum::Json;
+use axum::body::Body;
 use axum::extract::{Query, Request};
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use serde_json::{Value, json};
+use tokio::time::timeout;
 
 use super::error::{Answer, Refusal};
 use crate::failure::Failure;
@@ -16,6 +19,8 @@ use crate::server::access_log::Visitor;
 
 const USUAL_LIMIT: usize = 50;
 const HIGHEST_LIMIT: usize = 500;
+const MOST_JSON_BYTES: usize = 4096;
+const ARRIVAL_TIME: Duration = Duration::from_secs(10);
 
 pub struct Visit {
     pub visitor: Visitor,
@@ -47,6 +52,20 @@ impl Visit {
         query.get(name).map(|text| parse(text).ok_or_else(invalid)).transpose()
     }
 
+    /// A parameter that is `true` or `false`, as it is when it is absent.
+    pub fn switch(&self, name: &str) -> Result<bool, Failure> {
+        Ok(self.parameter(name, |text| text.parse().ok())?.unwrap_or(false))
+    }
+
+    /// The parameter `page`, which counts from 1.
+    pub fn page_number(&self) -> Result<Option<u32>, Failure> {
+        self.parameter("page", |text| text.parse().ok().filter(|&number| number > 0))
+    }
+
+    pub fn json(&mut self, server: &Server) -> Result<Value, Refusal> {
+        server.runtime.block_on(json_body(std::mem::take(self.request.body_mut())))
+    }
+
     pub fn limit(&self) -> Result<usize, Failure> {
         let parse =
             |text: &str| text.parse().ok().filter(|limit| (1..=HIGHEST_LIMIT).contains(limit));
@@ -66,12 +85,30 @@ impl Visit {
     }
 
     /// Hands over a file, once the access log says so. `route` is such as `inbox/7/pages.pdf`.
-    pub fn download(&self, server: &Server, route: &str, file: Vec<u8>) -> Answer {
+    pub fn download(&self, server: &Server, route: &str, content: Vec<u8>) -> Answer {
         server.database.transaction(|session| self.visitor.record(session, "read", route))?;
-        let kind = if route.ends_with(".pdf") { "application/pdf" } else { "image/tiff" };
-        let name = format!("inline; filename=\"{}\"", route.replace('/', "-"));
-        Ok(([(CONTENT_TYPE, kind.to_owned()), (CONTENT_DISPOSITION, name)], file).into_response())
+        file(&route.replace('/', "-"), content)
     }
+}
+
+/// The object that a request carries.
+pub async fn json_body(body: Body) -> Result<Value, Refusal> {
+    let arrived = timeout(ARRIVAL_TIME, axum::body::to_bytes(body, MOST_JSON_BYTES)).await;
+    let too_large = |_| Refusal::too_large(format_args!("JSON has up to {MOST_JSON_BYTES} bytes"));
+    let bytes = arrived.map_err(|_| Refusal::too_slow())?.map_err(too_large)?;
+    let object = serde_json::from_slice(&bytes).ok().filter(Value::is_object);
+    Ok(object.ok_or_else(|| Failure::usage("the request must carry a JSON object"))?)
+}
+
+/// `name` is made of the program's own words.
+pub fn file(name: &str, content: Vec<u8>) -> Answer {
+    let kind = match name.rsplit_once('.') {
+        Some((_, "pdf")) => "application/pdf",
+        Some((_, "png")) => "image/png",
+        _ => "image/tiff",
+    };
+    let name = format!("inline; filename=\"{name}\"");
+    Ok(([(CONTENT_TYPE, kind.to_owned()), (CONTENT_DISPOSITION, name)], content).into_response())
 }
 
 /// Each item comes with its cursor. One more than `limit` shows that there is a next page.
@@ -85,4 +122,8 @@ pub fn page(name: &str, mut items: Vec<(String, Value)>, limit: usize) -> Answer
 
 pub fn document(document: Value) -> Answer {
     Ok(Json(document).into_response())
+}
+
+pub fn created(document: Value) -> Answer {
+    Ok((StatusCode::CREATED, Json(document)).into_response())
 }

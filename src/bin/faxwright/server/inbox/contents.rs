@@ -1,13 +1,15 @@
 //! A received fax's pages, for the server's own use, and their end.
 
+use super::pages::StoredFax;
+use super::view;
 use crate::failure::Failure;
 use crate::server::database::{Database, DatabaseError, Session, values};
+use crate::server::users::User;
 
-/// Its TIFF file, whoever may see it.
-pub fn pages(database: &Database, id: i64) -> Result<Vec<u8>, Failure> {
-    let sql = "SELECT tiff FROM faxes WHERE id = $1 AND deleted = 0";
-    let row = database.query(sql, values![id])?.pop();
-    Ok(row.ok_or_else(|| Failure::new("the fax has been deleted"))?.bytes("tiff")?)
+/// Whoever may see it.
+pub fn stored(database: &Database, id: i64) -> Result<StoredFax, Failure> {
+    let fax = view::stored(database, &User::of_server_token(), id)?;
+    fax.ok_or_else(|| Failure::new("the fax has been deleted"))
 }
 
 /// Deletes a fax with all that refers to it. A bare row takes its place, until the host that has its

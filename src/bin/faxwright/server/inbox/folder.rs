@@ -18,6 +18,7 @@ use crate::failure::Failure;
 use crate::report::call_json;
 use crate::server::database::{DatabaseError, values};
 use crate::server::delivery::routing;
+use crate::server::outbox::drafts;
 use crate::server::{DAY_MS, Server, log, secret};
 
 const TRY_EVERY: Duration = Duration::from_secs(1);
@@ -86,6 +87,7 @@ pub fn keep_listed(server: &Server, found: Found, arrivals: &Receiver<Arrival>) 
     loop {
         // If the database is away, the next round will do.
         let _ = remove_deleted(server);
+        let _ = drafts::remove_old(&server.database);
         let tidied = Instant::now();
         while let Some(left) = TIDY_EVERY.checked_sub(tidied.elapsed()) {
             match arrivals.recv_timeout(left) {

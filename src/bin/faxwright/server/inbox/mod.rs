@@ -2,6 +2,9 @@
 
 mod contents;
 pub mod folder;
+pub mod pages;
+pub mod search;
 pub mod store;
+pub mod view;
 
-pub use contents::{erase, pages};
+pub use contents::{erase, stored};

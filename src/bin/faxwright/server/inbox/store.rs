@@ -18,9 +18,6 @@ pub struct Arrival {
     pub tiff: Vec<u8>,
 }
 
-/// Where a fax stands in the list: its time and its id.
-pub type Place = (i64, i64);
-
 /// Adds a fax once, however often it is offered, and whether from its call or from its file.
 /// `route` is given its id, in the transaction that adds it.
 pub fn add(
@@ -63,34 +60,6 @@ pub fn known(
     let sql = format!("SELECT name, stamp FROM faxes WHERE name IN ({})", places.join(", "));
     let rows = database.query(&sql, names.iter().map(|&name| name.into()).collect())?;
     rows.iter().map(|row| Ok((row.text("name")?, row.text("stamp")?))).collect()
-}
-
-fn read(row: &Row) -> Result<(Place, Value), DatabaseError> {
-    let (id, mut fax) = (row.number("id")?, row.json("facts")?);
-    let fields = fax.as_object_mut().ok_or(DatabaseError::Damaged("facts".into()))?;
-    fields.insert("id".into(), id.into());
-    Ok(((row.number("time")?, id), fax))
-}
-
-pub fn find(database: &Database, id: i64) -> Result<Option<Value>, DatabaseError> {
-    let sql = "SELECT id, time, facts FROM faxes WHERE id = $1 AND deleted = 0";
-    database.query(sql, values![id])?.first().map(|row| Ok(read(row)?.1)).transpose()
-}
-
-/// Newest first.
-pub fn list(
-    database: &Database,
-    (time, id): Place,
-    limit: usize,
-) -> Result<Vec<(Place, Value)>, DatabaseError> {
-    let sql = "SELECT id, time, facts FROM faxes WHERE deleted = 0 AND (time, id) < ($1, $2)
-        ORDER BY time DESC, id DESC LIMIT $3";
-    database.query(sql, values![time, id, limit])?.iter().map(read).collect()
-}
-
-pub fn tiff(database: &Database, id: i64) -> Result<Option<Vec<u8>>, DatabaseError> {
-    let sql = "SELECT tiff FROM faxes WHERE id = $1 AND deleted = 0";
-    database.query(sql, values![id])?.first().map(|row| row.bytes("tiff")).transpose()
 }
 
 /// False if there is no such fax.

@@ -7,6 +7,7 @@ use faxwright::station::documents::{Cover, Header};
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
+use crate::server::scratch::Scratch;
 
 #[derive(Clone, Debug, Default)]
 pub struct Envelope {
@@ -15,6 +16,8 @@ pub struct Envelope {
     pub warnings: Vec<String>,
     pub ident: String,
     pub name: String,
+    /// What the sender calls whoever has the number.
+    pub recipient: String,
     pub has_header: bool,
     pub cover: Option<Cover>,
     /// The time on the cover.
@@ -26,29 +29,45 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Adds the cover and the header line. Returns what will not come out as it was typed.
-    pub fn address(&self, fax: &mut Fax, number: &str) -> Result<Vec<String>, Failure> {
-        let mut header = Header::now();
-        (header.ident, header.name) = (self.ident.clone(), self.name.clone());
-        // Pasted digits of another script might not be in the fonts.
-        header.number = number.chars().filter(char::is_ascii).collect();
-        header.time = UNIX_EPOCH + Duration::from_millis(self.time.unsigned_abs());
-        let mut missing = self.cover.as_ref().map(Cover::warnings).unwrap_or_default();
-        if self.has_header || self.cover.is_some() {
-            missing.extend(header.warnings());
+    /// The stored pages behind the cover, ready to be sent. A cover by itself has an empty `tiff`.
+    pub fn enclose(&self, scratch: &Scratch, tiff: &[u8], number: &str) -> Result<Fax, Failure> {
+        let mut fax = Fax::new();
+        if !tiff.is_empty() {
+            for input in scratch.read(tiff, None)? {
+                fax.add(input?.page)?;
+            }
         }
-        if let Some(first) = missing.first().filter(|_| !self.allow_incomplete) {
+        if let Some(first) = self.missing_characters().first().filter(|_| !self.allow_incomplete) {
             return Err(Failure::new(format_args!("the header line or the cover: {first}"))
                 .with_hint(Some("to send it all the same, set allow_incomplete"))
                 .with_code("incomplete_document"));
         }
+        let header = self.header(number);
         if let Some(cover) = &self.cover {
             fax.add_cover(cover, &header)?;
         }
         if self.has_header {
             fax.set_header(header);
         }
-        Ok(missing.iter().map(ToString::to_string).collect())
+        Ok(fax)
+    }
+
+    /// What on the cover and the header line will not come out as it was typed.
+    pub fn missing_characters(&self) -> Vec<String> {
+        let mut missing = self.cover.as_ref().map(Cover::warnings).unwrap_or_default();
+        if self.has_header || self.cover.is_some() {
+            missing.extend(self.header("").warnings());
+        }
+        missing.iter().map(ToString::to_string).collect()
+    }
+
+    fn header(&self, number: &str) -> Header {
+        let mut header = Header::now();
+        (header.ident, header.name) = (self.ident.clone(), self.name.clone());
+        // Pasted digits of another script might not be in the fonts.
+        header.number = number.chars().filter(char::is_ascii).collect();
+        header.time = UNIX_EPOCH + Duration::from_millis(self.time.unsigned_abs());
+        header
     }
 
     pub fn add_to(&self, options: &mut CallOptions) {
@@ -66,6 +85,7 @@ impl Envelope {
             "warnings": self.warnings,
             "ident": self.ident,
             "name": self.name,
+            "recipient": self.recipient,
             "has_header": self.has_header,
             "cover": cover,
             "time": self.time,
@@ -90,6 +110,7 @@ impl Envelope {
             warnings: texts("warnings"),
             ident: text(&stored["ident"]),
             name: text(&stored["name"]),
+            recipient: text(&stored["recipient"]),
             has_header: stored["has_header"] == true,
             cover,
             time: stored["time"].as_i64().unwrap_or_default(),

@@ -37,6 +37,7 @@ pub fn rows(job: &Value) -> Vec<Row> {
     let resent = format!("pages: {}, frames: {}", job["pages_resent"], job["frames_resent"]);
     let rows = [
         (verdict, field("number")),
+        ("Recipient", field("recipient")),
         ("Dialled", field("dialled").filter(|_| job["dialled"] != job["number"])),
         ("Result", result),
         ("Job", field("user").map(|user| format!("{}, from {user}", job["id"]))),

@@ -154,15 +154,7 @@ pub fn fax(server: &Server, job: &Job) -> Result<Fax, Failure> {
     let sql = "SELECT tiff FROM submissions WHERE id = $1";
     let row = server.database.query(sql, values![job.submission])?.pop();
     let tiff = row.ok_or(DatabaseError::Damaged("submission".into()))?.bytes("tiff")?;
-    let mut fax = Fax::new();
-    // A cover can be sent by itself.
-    if !tiff.is_empty() {
-        let (_folder, pages) = server.scratch.pages(&tiff)?;
-        for input in pages {
-            fax.add(input?.page)?;
-        }
-    }
-    job.envelope.address(&mut fax, &job.number)?;
+    let fax = job.envelope.enclose(&server.scratch, &tiff, &job.number)?;
     if fax.pages() != job.pages {
         let message = format!("{} pages were stored, but there are {}", job.pages, fax.pages());
         return Err(Failure::new(message).with_code("bad_document"));
