@@ -57,6 +57,10 @@ impl DeliveryFlags {
         let Some(url) = self.smtp.as_ref().filter(|url| !url.value.is_empty()) else {
             return Ok(None);
         };
+        if url.was_typed && smtp::has_password(&url.value) {
+            return Err(Failure::usage("any user of this machine can read a password in a flag")
+                .with_hint(Some("put it in FAXWRIGHT_SMTP_PASSWORD")));
+        }
         let password = secret("FAXWRIGHT_SMTP_PASSWORD");
         let server = MailServer::new(&url.value, password, self.mail_from.clone(), host);
         server.map(Some).map_err(|why| Failure::usage(format_args!("smtp: {why}")))

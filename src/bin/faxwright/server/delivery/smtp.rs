@@ -12,6 +12,7 @@ use lettre::transport::smtp::Error;
 use lettre::transport::smtp::authentication::{Credentials, Mechanism};
 use lettre::transport::smtp::client::{SmtpConnection, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
+use percent_encoding::percent_decode_str;
 
 use crate::server::users::parse_mail;
 
@@ -51,10 +52,11 @@ impl MailServer {
         };
         // A user's name is often an address, and few would think of writing its @ as %40.
         let (user, place) = rest.rsplit_once('@').unwrap_or(("", rest));
-        let user = user.replace("%40", "@");
-        if user.contains(':') {
-            return Err("put the password in FAXWRIGHT_SMTP_PASSWORD, and not in the URL");
-        }
+        let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let (user, password) = match user.split_once(':') {
+            Some((user, own)) => (decoded(user), Some(decoded(own))),
+            None => (decoded(user), password),
+        };
         let place: Authority = place.trim_end_matches('/').parse().map_err(|_| FORM)?;
         let port = match place.port_u16() {
             Some(port) => port,
@@ -157,6 +159,12 @@ impl fmt::Display for MailServer {
     }
 }
 
+pub fn has_password(url: &str) -> bool {
+    url.split_once("://")
+        .and_then(|(_, rest)| rest.rsplit_once('@'))
+        .is_some_and(|(user, _)| user.contains(':'))
+}
+
 /// An address, or `Name <address>`.
 pub fn parse_sender(text: &str) -> Result<Mailbox, &'static str> {
     const FORM: &str = "a sender is like fax@example.com, or Fax <fax@example.com>";
@@ -182,6 +190,7 @@ mod tests {
             ("smtp://localhost", None, "smtp://localhost:25", "fax@office"),
             ("SMTPS://[::1]/", None, "smtps://[::1]:465", "fax@office"),
             ("smtp://a@b.example@mail", Some("x"), "smtp://mail:587", "a@b.example"),
+            ("smtp://a@b.example:p@ss:/@mail", None, "smtp://mail:587", "a@b.example"),
             ("smtp://a%40b.example@mail:2525", Some("x"), "smtp://mail:2525", "a@b.example"),
         ] {
             let server = server(url, password).unwrap();
@@ -194,7 +203,6 @@ mod tests {
         for url in ["mail", "http://mail", "smtp://", "smtp://mail:99999", "smtp://mail?tls=no"] {
             assert_eq!(server(url, None).err(), Some(FORM), "{url}");
         }
-        assert!(server("smtp://user:secret@mail", Some("x")).is_err());
         assert!(server("smtp://user@mail", None).is_err());
         assert!(server("smtp://mail", Some("x")).is_err());
     }
