@@ -2,6 +2,7 @@
 
 use crate::codec::Hints;
 use crate::format::{self, Container, Remarks, Source};
+pub use crate::line::t38::fuzzing::{ifp, udptl};
 use crate::page::Raster;
 pub use crate::t30::fuzzing::call;
 

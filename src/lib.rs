@@ -28,5 +28,7 @@ mod line;
 pub mod station;
 #[cfg(feature = "station")]
 mod t30;
+#[cfg(feature = "station")]
+mod t38;
 
 pub use page::{Colour, FAX_WIDTHS, Orientation, Page, PageError, Resolution, limits};

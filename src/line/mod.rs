@@ -8,6 +8,7 @@ pub(crate) mod class1;
 mod endpoint;
 mod error;
 mod store;
+pub(crate) mod t38;
 mod worker;
 
 pub(crate) use endpoint::{Caller, Endpoint};

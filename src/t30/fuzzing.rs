@@ -207,8 +207,10 @@ impl Line for FarEnd<'_> {
         _: Speed,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard<Vec<u8>>, CallError> {
-        Ok(self.next_carrier(within)?.map(|(data, _)| data[..data.len().min(limit)].into()))
+    ) -> Result<DataHeard<super::PageData>, CallError> {
+        Ok(self
+            .next_carrier(within)?
+            .map(|(data, _)| data[..data.len().min(limit)].to_vec().into()))
     }
 
     fn send_burst(&mut self, _: Carrier, _: &[Vec<u8>]) -> Result<(), CallError> {

@@ -34,6 +34,15 @@ pub(crate) struct Tcf {
     pub zeros: Duration,
 }
 
+/// What one carrier brought without ECM.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PageData {
+    pub bytes: Vec<u8>,
+    /// The first place in them at which some are known to be missing. Whole rows can go that way,
+    /// and leave no trace in the rest.
+    pub first_gap: Option<usize>,
+}
+
 /// What one carrier brought under ECM.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Burst {
@@ -75,7 +84,7 @@ pub(crate) trait Line {
         speed: Speed,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard<Vec<u8>>, CallError>;
+    ) -> Result<DataHeard<PageData>, CallError>;
 
     /// Sends FCD and RCP frames, on one carrier.
     fn send_burst(&mut self, carrier: Carrier, frames: &[Vec<u8>]) -> Result<(), CallError>;
@@ -101,6 +110,19 @@ impl<T> DataHeard<T> {
             Self::Frames => DataHeard::Frames,
             Self::Nothing => DataHeard::Nothing,
         }
+    }
+}
+
+impl PageData {
+    /// Notes that something is missing after the bytes so far.
+    pub(crate) fn note_gap(&mut self) {
+        self.first_gap.get_or_insert(self.bytes.len());
+    }
+}
+
+impl From<Vec<u8>> for PageData {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { bytes, first_gap: None }
     }
 }
 

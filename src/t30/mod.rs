@@ -18,17 +18,17 @@ mod session;
 mod signal;
 mod speed;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod timers;
 
 pub use error::CallError;
 pub use ident::{Ident, IdentError};
 pub use job::{CallEvent, CallOptions, CallReport};
 pub(crate) use job::{Outcome, PageFormat, PageSink, PageSource, PageStore, ReceivedPage};
-pub(crate) use line::{Burst, DataHeard, FrameHeard, Line, Tcf};
+pub(crate) use line::{Burst, DataHeard, FrameHeard, Line, PageData, Tcf};
 pub(crate) use receiver::{poll, receive};
 pub(crate) use sender::send;
 use signal::Signal;
-pub(crate) use signal::frame_name;
+pub(crate) use signal::{frame_name, is_final_frame};
 pub(crate) use speed::{Carrier, Family, Speed, Training};
 pub(crate) use timers::LONGEST_CALL;

@@ -209,6 +209,11 @@ pub(crate) fn frame_name(frame: &[u8]) -> &'static str {
     frame.get(2).and_then(|&code| Fcf::parse(code)).map_or("an unknown frame", Fcf::name)
 }
 
+/// Whether a frame is the last of its carrier.
+pub(crate) fn is_final_frame(frame: &[u8]) -> bool {
+    frame.get(1) == Some(&FINAL)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -46,7 +46,7 @@ impl Speed {
         Self::new(Family::V27ter, 4800, 0x08),
         Self::SLOWEST,
     ];
-    pub(super) const SLOWEST: Self = Self::new(Family::V27ter, 2400, 0x00);
+    pub(crate) const SLOWEST: Self = Self::new(Family::V27ter, 2400, 0x00);
     const SLOW_V17: [Self; 2] =
         [Self::new(Family::V17, 9600, 0x24), Self::new(Family::V17, 7200, 0x2C)];
 

@@ -8,7 +8,7 @@ use faxwright_drivers::modem::class1::{
 
 use super::hdlc::{self, Framer};
 use crate::t30::{
-    Burst, CallError, Carrier, DataHeard, Family, FrameHeard, Line, Speed, Tcf, Training,
+    Burst, CallError, Carrier, DataHeard, Family, FrameHeard, Line, PageData, Speed, Tcf, Training,
     frame_name,
 };
 
@@ -124,8 +124,8 @@ impl Line for Class1Line {
         speed: Speed,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard<Vec<u8>>, CallError> {
-        self.await_data(speed.with(Training::Short), within, limit)
+    ) -> Result<DataHeard<PageData>, CallError> {
+        Ok(self.await_data(speed.with(Training::Short), within, limit)?.map(PageData::from))
     }
 
     fn send_burst(&mut self, carrier: Carrier, frames: &[Vec<u8>]) -> Result<(), CallError> {

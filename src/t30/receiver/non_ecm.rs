@@ -10,7 +10,7 @@ use crate::t30::capabilities::Dcs;
 use crate::t30::session::Arrival;
 use crate::t30::signal::PostPage;
 use crate::t30::timers::LAST_REPEAT;
-use crate::t30::{CallError, ReceivedPage};
+use crate::t30::{CallError, PageData, ReceivedPage};
 
 /// A page with no RTC can be whole only if its command has ended this soon after it. Any later, and
 /// the sender went on with rows that we never heard.
@@ -61,18 +61,22 @@ impl Receiver<'_> {
         let limit = limits::carrier_bytes(dcs, self.session.now());
         self.session
             .await_data(within, |line, left| line.await_page(dcs.speed, left, limit))?
-            .and_then(|data| self.take_page(&data, dcs))
+            .and_then(|page| self.take_page(&page, dcs))
     }
 
-    fn take_page(&mut self, data: &[u8], dcs: &Dcs) -> Result<Carried, CallError> {
-        let at = self.session.now();
+    fn take_page(&mut self, page: &PageData, dcs: &Dcs) -> Result<Carried, CallError> {
+        let (data, at) = (&page.bytes[..], self.session.now());
         let Some(mut decoded) = decode(data, dcs)? else { return Ok(Carried::Blip) };
         if decoded.ending != Ending::EndMark && data.len() < dcs.speed.bytes_in(BLIP) {
             return Ok(Carried::Blip);
         }
         let carried =
             if decoded.ending == Ending::EndOfData { Carried::Part } else { Carried::Whole };
-        if has_rows_after_rtc(&decoded, data, dcs) || has_swallowed_rows(&decoded) {
+        let has_gap = |gap| gap < decoded.consumed || decoded.ending != Ending::EndMark;
+        if page.first_gap.is_some_and(has_gap)
+            || has_rows_after_rtc(&decoded, data, dcs)
+            || has_swallowed_rows(&decoded)
+        {
             decoded.ending = Ending::Fault;
         }
         // A page that is still here has had no command, and will get none.

@@ -53,7 +53,7 @@ impl FarEnd<'_> {
     #[track_caller]
     pub fn receive(&mut self) -> Vec<u8> {
         let speed = self.speed;
-        self.expect_data(|line, left| line.await_page(speed, left, usize::MAX))
+        self.expect_data(|line, left| line.await_page(speed, left, usize::MAX)).bytes
     }
 
     #[track_caller]

@@ -18,7 +18,7 @@ use crate::{Colour, Page, Resolution};
 use fault::{Fault, Faults};
 
 /// A fine A4 page on which every row is different.
-fn page(rows: u32, seed: u64) -> Page {
+pub fn page(rows: u32, seed: u64) -> Page {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut page = Page::blank(1728, rows, Resolution::FINE).unwrap();
     for y in 0..rows {
@@ -35,13 +35,13 @@ fn pages(count: u64) -> Vec<Page> {
 }
 
 /// Pages that note what they were asked to become, and come out blank if that is a change.
-struct Document {
+pub struct Document {
     pages: Vec<Page>,
     asked: Vec<(PageFormat, Option<u32>)>,
 }
 
 impl Document {
-    fn new(pages: &[Page]) -> Self {
+    pub fn new(pages: &[Page]) -> Self {
         Self { pages: pages.into(), asked: Vec::new() }
     }
 }
@@ -71,8 +71,8 @@ impl PageSource for Document {
 }
 
 #[derive(Default)]
-struct Disk {
-    pages: Vec<ReceivedPage>,
+pub struct Disk {
+    pub pages: Vec<ReceivedPage>,
     writing: Vec<ReceivedPage>,
     /// How many times each page is reported as not yet safe.
     slowness: usize,
@@ -84,7 +84,7 @@ struct Disk {
 }
 
 impl Disk {
-    fn confirmed(&self) -> Vec<Page> {
+    pub fn confirmed(&self) -> Vec<Page> {
         self.pages.iter().filter(|page| page.confirmed).map(|page| page.page.clone()).collect()
     }
 }
@@ -173,11 +173,11 @@ fn faults(script: Script<'_>) -> Faults<'_> {
     })
 }
 
-fn with_ecm() -> CallOptions {
+pub fn with_ecm() -> CallOptions {
     CallOptions { best_coding: Coding::Mmr, ..CallOptions::default() }
 }
 
-fn without_ecm() -> CallOptions {
+pub fn without_ecm() -> CallOptions {
     CallOptions { ecm: false, best_coding: Coding::Mh, ..CallOptions::default() }
 }
 

@@ -10,7 +10,7 @@ use super::fault::{Fault, Faults, any_frame};
 use crate::t30::fcf::Role;
 use crate::t30::timers::GAP;
 use crate::t30::{
-    Burst, CallError, Carrier, DataHeard, Family, FrameHeard, Line, Speed, Tcf, Training,
+    Burst, CallError, Carrier, DataHeard, Family, FrameHeard, Line, PageData, Speed, Tcf, Training,
     frame_name,
 };
 
@@ -362,8 +362,8 @@ impl Line for End<'_, '_> {
         speed: Speed,
         within: Duration,
         limit: usize,
-    ) -> Result<DataHeard<Vec<u8>>, CallError> {
-        self.await_data(speed.with(Training::Short), within, limit)
+    ) -> Result<DataHeard<PageData>, CallError> {
+        Ok(self.await_data(speed.with(Training::Short), within, limit)?.map(PageData::from))
     }
 
     fn send_burst(&mut self, carrier: Carrier, frames: &[Vec<u8>]) -> Result<(), CallError> {
