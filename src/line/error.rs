@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use faxwright_drivers::modem::class1::ModemError;
 use faxwright_drivers::modem::link::OpenError;
 
+use crate::t30::CallError;
+
 /// Why a line cannot be used, as against why one call on it failed.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum LineError {
@@ -21,6 +23,12 @@ pub(crate) enum LineError {
     },
     #[error("{} is in use: a call is coming in", .0.display())]
     Ringing(PathBuf),
+    #[error("{account}: {cause}")]
+    Sip {
+        account: String,
+        #[source]
+        cause: CallError,
+    },
     #[error("cannot write to {}: {cause}", path.display())]
     Trace {
         path: PathBuf,

@@ -7,8 +7,10 @@ pub(crate) mod call;
 pub(crate) mod class1;
 mod endpoint;
 mod error;
+pub(crate) mod sip;
 mod store;
 pub(crate) mod t38;
+pub(crate) mod trace;
 mod worker;
 
 pub(crate) use endpoint::{Caller, Endpoint};

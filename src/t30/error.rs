@@ -92,6 +92,19 @@ pub enum CallError {
     #[error("the caller went beyond the limit of {0}")]
     #[non_exhaustive]
     Limit(&'static str),
+    /// The SIP provider refused the call, or could not carry it.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Sip {
+        /// As [`code`](Self::code) gives it.
+        code: &'static str,
+        /// What happened.
+        message: String,
+        /// What the user can do about it.
+        hint: Option<String>,
+        /// Whether the same call may well succeed later.
+        is_temporary: bool,
+    },
     /// A page to be sent could not be had.
     #[error("cannot prepare a page: {0}")]
     Source(#[source] io::Error),
@@ -130,6 +143,7 @@ impl CallError {
             Self::PageDamaged => "page_damaged",
             Self::Undecodable => "undecodable",
             Self::Limit(_) => "limit",
+            Self::Sip { code, .. } => code,
             Self::Source(_) => "bad_document",
             Self::Storage(_) => "cannot_write",
         }
@@ -155,6 +169,7 @@ impl CallError {
                 | Self::LineTooPoor
                 | Self::ReceiverBusy
                 | Self::PageDamaged
+                | Self::Sip { is_temporary: true, .. }
         )
     }
 
@@ -171,6 +186,7 @@ impl CallError {
                 "try --max-speed 9600; over VoIP, use G.711 and turn echo cancelling off"
             }
             Self::PageRejected => "if the pages do arrive legibly, send with --ignore-rtn",
+            Self::Sip { hint, .. } => return hint.clone(),
             _ => return None,
         };
         Some(hint.into())

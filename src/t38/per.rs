@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether all that was passed over, and all that is left, is zeros.
-    pub fn is_spent(mut self) -> bool {
+    pub fn is_spent(&mut self) -> bool {
         self.align();
         !self.has_odd_padding && self.bytes[self.position / 8..].iter().all(|&byte| byte == 0)
     }

@@ -15,3 +15,4 @@ mod print;
 mod scan;
 #[cfg(feature = "serve")]
 mod server;
+mod sip;

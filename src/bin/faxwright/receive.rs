@@ -6,10 +6,11 @@ use faxwright::station::call::{self, Calls, FaxError, ReceiveEvent, ReceiveOptio
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, MailboxFlags, ModemFlags};
+use crate::flags::call::{CallFlags, MailboxFlags};
 use crate::flags::compose::IdentFlag;
 use crate::flags::inbox::InboxFlags;
-use crate::report::{call_json, describe_step};
+use crate::flags::line::{LineFlags, Lines};
+use crate::report::{REGISTERED, call_json, describe_step, describe_stranger};
 use crate::{interrupt, terminal};
 
 /// Answer calls and store each fax as a TIFF file
@@ -21,6 +22,7 @@ Between calls the modem is free for `faxwright send`, and for any program that t
 
 Examples:
   faxwright receive --modem /dev/ttyACM0 --dir inbox --pdf
+  faxwright receive --sip sip:5550199@sip.example.com --dir inbox
   faxwright receive --modem /dev/ttyACM0 --dir inbox --exec 'cp \"$FAX_FILE\" /srv/archive'")]
 pub struct Args {
     /// The folder for received faxes; it is made if need be
@@ -43,7 +45,7 @@ pub struct Args {
     ident: IdentFlag,
 
     #[command(flatten)]
-    modem: ModemFlags,
+    lines: LineFlags,
 
     #[command(flatten)]
     call: CallFlags,
@@ -57,10 +59,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let no_folder = || Failure::usage("no folder is named").with_hint(Some("name it with --dir"));
-    let modems = args.modem.options(&args.call)?;
+    let dials = args.poll.is_some();
+    let Lines { modems, sip } =
+        if dials { args.lines.to_dial(&args.call)? } else { args.lines.all(&args.call)? };
     let mut options = ReceiveOptions::new(modems, args.dir.ok_or_else(no_folder)?);
+    options.sip = sip;
     options.calls = match args.poll {
-        Some(number) => Calls::Poll(args.modem.dial_string(&number)?),
+        Some(number) => Calls::Poll(args.lines.dial_string(&number)?),
         None if args.once => Calls::One,
         None => Calls::All,
     };
@@ -70,6 +75,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
     // A single call's result is the command's; among many, a failed one is only news.
     let is_single = !matches!(options.calls, Calls::All);
+    if let Some(sip) = options.sip.as_mut().filter(|_| is_single) {
+        sip.agent.max_calls = 1;
+    }
     let mut result = if is_single { Err(FaxError::Stopped) } else { Ok(()) };
     call::receive(&options, &interrupt::stop_on_signal()?, &mut |event| {
         let ReceiveEvent::Received(fax) = event else { return log(event) };
@@ -99,7 +107,9 @@ fn log(event: ReceiveEvent) {
                 terminal::note(format_args!("{}: {step}", port.display()));
             }
         }
-        ReceiveEvent::ModemFailed { error, .. } => {
+        ReceiveEvent::Registration(Ok(())) => terminal::note(REGISTERED),
+        ReceiveEvent::Stranger(address) => terminal::warn(describe_stranger(address)),
+        ReceiveEvent::ModemFailed { error, .. } | ReceiveEvent::Registration(Err(error)) => {
             terminal::warn(&error);
             error.hint().into_iter().for_each(|hint| terminal::note(format_args!("hint: {hint}")));
         }

@@ -1,5 +1,6 @@
 //! The parts of reports that several commands share, so that all word them alike.
 
+use std::net::IpAddr;
 use std::path::Path;
 
 use faxwright::Resolution;
@@ -96,4 +97,10 @@ pub fn report_rows(sent: &Transmission) -> Vec<Row> {
         ("Line time", Some(format!("{:.1} s", seconds(report.duration.as_secs_f64())))),
     ];
     rows.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+pub const REGISTERED: &str = "registered with the SIP provider";
+
+pub fn describe_stranger(address: IpAddr) -> String {
+    format!("ignored a call from {address}; if that is the provider, add it to --sip-allow")
 }

@@ -12,7 +12,8 @@ use faxwright::station::documents::Incomplete;
 use jiff::Timestamp;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, FaxFlags, MailboxFlags, ModemFlags, draw};
+use crate::flags::call::{CallFlags, FaxFlags, MailboxFlags, draw};
+use crate::flags::line::{LineFlags, Lines};
 use crate::flags::scanner::ScannerFlags;
 use crate::proof::{Proof, report_file};
 use crate::report::note_step;
@@ -30,6 +31,7 @@ Exits with 0 only if the far end confirmed every page, and with 75 if another tr
 Examples:
   faxwright send 555-0100 letter.pdf --modem /dev/ttyACM0 --retries 3
   faxwright send '+49 (30) 123-456' letter.pdf --modem /dev/ttyACM0 --country US --report sent.pdf
+  faxwright send 555-0100 letter.pdf --sip sip:5550199@sip.example.com
   faxwright send 555-0100 --scanner http://192.168.1.20:80/eSCL --modem /dev/ttyACM0")]
 pub struct Args {
     /// The number, as you would write it; a comma is a pause
@@ -68,7 +70,7 @@ pub struct Args {
     fax: FaxFlags,
 
     #[command(flatten)]
-    modem: ModemFlags,
+    lines: LineFlags,
 
     #[command(flatten)]
     call: CallFlags,
@@ -81,14 +83,16 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let number = args.modem.dial_string(&args.number)?;
+    let number = args.lines.dial_string(&args.number)?;
     let scans = args.scanner.device.on_command_line()
         || args.inputs.is_empty() && args.scanner.device.name().is_some();
     if args.inputs.is_empty() && !scans && !args.fax.header.is_cover_typed() {
         let hint = "name the files after the number, or a scanner with --scanner";
         return Err(Failure::usage("there is nothing to send").with_hint(Some(hint)));
     }
-    let mut options = SendOptions::new(args.modem.options(&args.call)?);
+    let Lines { modems, sip } = args.lines.to_dial(&args.call)?;
+    let mut options = SendOptions::new(modems);
+    options.sip = sip;
     options.call = args.call.options(args.fax.header.ident())?;
     options.call.ignore_rtn = args.ignore_rtn;
     args.mailbox.add_to(&mut options.call);
@@ -100,7 +104,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     // Until a call or a scan is under way, a signal may as well end the process.
     let incomplete = if args.allow_incomplete { Incomplete::Allow } else { Incomplete::Refuse };
     let pages = args.fax.open(&args.inputs, incomplete)?;
-    if pages.len() >= LONG_DOCUMENT {
+    if pages.len() >= LONG_DOCUMENT && options.sip.is_none() {
         check_modems(&options.modems)?;
     }
     let mut fax = draw(pages)?;

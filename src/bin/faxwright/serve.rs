@@ -9,10 +9,11 @@ use faxwright::station::call::{ModemOptions, ReceiveOptions};
 use faxwright::station::print::PrinterName;
 
 use crate::failure::Failure;
-use crate::flags::call::{CallFlags, ModemFlags};
+use crate::flags::call::CallFlags;
 use crate::flags::compose::IdentFlag;
 use crate::flags::given::{Given, WithSource};
 use crate::flags::inbox::InboxFlags;
+use crate::flags::line::{LineFlags, Lines};
 use crate::flags::scanner::DeviceFlags;
 use crate::server::database::{Database, Location};
 use crate::server::delivery::flags::DeliveryFlags;
@@ -36,7 +37,8 @@ Nobody gets in without a login: see `faxwright user`, or set FAXWRIGHT_TOKEN to 
 
 Examples:
   faxwright serve --demo
-  faxwright serve --modem /dev/ttyACM0 --modem /dev/ttyACM1 --dir inbox --country US")]
+  faxwright serve --modem /dev/ttyACM0 --modem /dev/ttyACM1 --dir inbox --country US
+  faxwright serve --sip sip:5550199@sip.example.com --sip-calls 4 --dir inbox")]
 pub struct Args {
     /// The folder for received faxes; it is made if need be
     #[arg(long, env = "FAXWRIGHT_DIR")]
@@ -97,7 +99,7 @@ pub struct Args {
     ident: IdentFlag,
 
     #[command(flatten)]
-    modem: ModemFlags,
+    lines: LineFlags,
 
     #[command(flatten)]
     call: CallFlags,
@@ -169,7 +171,7 @@ impl Args {
             delivery: self.delivery(host, rules, printer)?,
             retention_days: self.delivery.retention_days(),
             folder: std::path::absolute(&inbox.folder).map_err(Failure::usage)?,
-            plan: self.modem.dialling.plan(),
+            plan: self.lines.dialling.plan(),
             call: inbox.call.clone(),
             name: self.name.clone().unwrap_or_default(),
             retry_wait: self.retry_wait.map(|seconds| Duration::from_secs(seconds.into())),
@@ -187,15 +189,19 @@ impl Args {
             || Failure::usage("no folder is named").with_hint(Some("name it with --dir"));
         let folder =
             folder.or(self.demo.then(|| scratch.path().join("inbox"))).ok_or_else(no_folder)?;
-        let modems = if self.demo {
-            (1..=self.demo_lines).map(|line| ModemOptions::new(format!("demo-{line}"))).collect()
-        } else if self.modem.modem.is_empty() {
-            log::warn("no modem is named, so this host takes jobs but makes no calls");
-            Vec::new()
+        let Lines { modems, sip } = if self.demo {
+            let modem = |line| ModemOptions::new(format!("demo-{line}"));
+            Lines { modems: (1..=self.demo_lines).map(modem).collect(), sip: None }
+        } else if self.lines.is_empty() {
+            log::warn(
+                "no modem is named and no SIP account, so this host takes jobs but makes no calls",
+            );
+            Lines::default()
         } else {
-            self.modem.options(&self.call)?
+            self.lines.all(&self.call)?
         };
         let mut options = ReceiveOptions::new(modems, folder);
+        options.sip = sip;
         options.call = self.call.options(self.ident.ident())?;
         self.inbox.add_to(&mut options);
         if self.is_pretending() {

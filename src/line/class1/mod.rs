@@ -5,7 +5,6 @@ mod endpoint;
 mod hdlc;
 mod line;
 mod options;
-pub(crate) mod trace;
 
 pub(crate) use borrow::borrow;
 pub(crate) use endpoint::{Class1Endpoint, Pickup};

@@ -8,8 +8,7 @@ use faxwright_drivers::modem::FlowControl;
 use faxwright_drivers::modem::class1::{InitCommand, Modem, ModemType, Settings};
 use faxwright_drivers::modem::link::{SerialPort, SerialSettings};
 
-use super::trace;
-use crate::line::LineError;
+use crate::line::{LineError, trace};
 
 /// A modem, and how to talk to it.
 #[derive(Clone, Debug)]

@@ -85,7 +85,11 @@ impl<C: Channel> T38Line<C> {
                 Some((bytes, _)) if bytes >= limit || now >= latest => {
                     assembler.cut_fast_carrier(now)
                 }
-                Some(_) => self.link.listen(latest)?,
+                Some(_) => match self.link.listen(latest) {
+                    // What has come of the page is worth keeping.
+                    Err(CallError::HungUp) => self.link.assembler.cut_fast_carrier(now),
+                    other => other?,
+                },
                 None if now < deadline => self.link.listen(deadline)?,
                 None if now < assembler.v21_until() => return Ok(DataHeard::Frames),
                 None => return Ok(DataHeard::Nothing),

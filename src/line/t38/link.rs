@@ -98,7 +98,9 @@ impl<C: Channel> Link<C> {
         if self.assembler.fast_carrier().is_some_and(|(_, until)| now >= until) {
             self.assembler.cut_fast_carrier(now);
         }
-        self.send_what_is_due(now)
+        // If the call is over, the next wait will say so, once what has come has been taken.
+        let _ = self.send_what_is_due(now);
+        Ok(())
     }
 
     fn assemble(&mut self, arrival: &Arrival, now: Duration) {

@@ -1,6 +1,7 @@
 //! What one line does for the inbox, and for a server's outbox.
 
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::thread;
@@ -17,6 +18,7 @@ use super::{
 };
 use crate::line::call::Call;
 use crate::line::class1::{self, Class1Endpoint, Pickup};
+use crate::line::sip::Provider;
 use crate::line::{Caller, Endpoint, LineError, Owner};
 use crate::station::Stop;
 use crate::t30::Outcome;
@@ -24,8 +26,16 @@ use crate::t30::Outcome;
 /// How often an idle built-in line asks for a call to make.
 const BUILT_IN_TURN: Duration = Duration::from_millis(100);
 
+#[derive(Clone, Copy)]
+pub(super) enum LineKind<'a> {
+    Modem(&'a ModemOptions),
+    Sip(&'a Provider<'a>),
+}
+
 pub(super) struct Answerer<'a> {
-    pub modem: &'a ModemOptions,
+    /// A modem's port, or a SIP line's name.
+    pub port: &'a Path,
+    pub kind: LineKind<'a>,
     pub options: &'a ReceiveOptions,
     pub inbox: &'a Inbox,
     pub operator: Option<&'a dyn Operator>,
@@ -39,33 +49,34 @@ pub(super) struct Answerer<'a> {
 
 impl Owner for Answerer<'_> {
     fn open(&mut self) -> Result<Box<dyn Endpoint>, LineError> {
-        let port = self.modem.port.clone();
-        let endpoint = match self.options.calls {
-            Calls::Poll(_) => {
-                class1::borrow(std::slice::from_ref(self.modem), self.hang_up, || {})?
+        let (endpoint, modem): (Box<dyn Endpoint>, _) = match self.kind {
+            LineKind::Modem(modem) => {
+                let endpoint = self.open_modem(modem)?;
+                let report = endpoint.report();
+                (Box::new(endpoint), report)
             }
-            _ => {
-                Class1Endpoint::new(self.modem.open_to_answer(self.hang_up)?, &port, self.pickup())
+            LineKind::Sip(provider) => {
+                (provider.open(self.port, self.hang_up)?, self.report("T.38"))
             }
         };
-        self.tell(News::Event(ReceiveEvent::Ready { port, modem: endpoint.report() }));
-        Ok(Box::new(endpoint))
+        self.tell(News::Event(ReceiveEvent::Ready { port: self.port.into(), modem }));
+        Ok(endpoint)
     }
 
     fn note_failure(&mut self, error: LineError) {
-        self.tell(News::Failed(self.modem.port.clone(), error.into()));
+        self.tell(News::Failed(self.port.into(), error.into()));
     }
 
     fn has_call_to_make(&self) -> bool {
         if let Some(operator) = self.operator {
-            return operator.has_call_for(&self.modem.port);
+            return operator.has_call_for(self.port);
         }
         matches!(self.options.calls, Calls::Poll(_)) && !self.has_had_call.load(Ordering::SeqCst)
     }
 
     fn dial(&mut self, endpoint: &mut dyn Endpoint) -> ControlFlow<()> {
         if let Some(operator) = self.operator {
-            operator.make_call(&self.modem.port, &mut |outgoing| outgoing.dial_on(endpoint));
+            operator.make_call(self.port, &mut |outgoing| outgoing.dial_on(endpoint));
         }
         match &self.options.calls {
             Calls::Poll(number) if self.takes_the_one_call() => {
@@ -91,10 +102,8 @@ impl Owner for Answerer<'_> {
 impl Answerer<'_> {
     /// Stands in for a line: each call goes from one built-in modem to another, and into the inbox.
     pub fn work_built_in(&self, operator: &dyn Operator, closing: &Stop) {
-        let port = &self.modem.port;
-        let modem =
-            ModemReport { model: "built-in".into(), max_speed: self.options.call.max_speed };
-        self.tell(News::Event(ReceiveEvent::Ready { port: port.clone(), modem }));
+        let (port, modem) = (self.port, self.report("built-in"));
+        self.tell(News::Event(ReceiveEvent::Ready { port: port.into(), modem }));
         while !closing.is_requested() {
             match operator.has_call_for(port) {
                 true => operator.make_call(port, &mut |outgoing| self.call_ourselves(outgoing)),
@@ -125,7 +134,7 @@ impl Answerer<'_> {
     }
 
     fn take_call(&self, endpoint: &mut dyn Endpoint, caller: Caller) {
-        let name = format!("call on {}", self.modem.port.display());
+        let name = format!("call on {}", self.port.display());
         self.store(endpoint, name, caller, |call, to| {
             let known = to.facts();
             let admits = |report: &CallReport| {
@@ -138,6 +147,22 @@ impl Answerer<'_> {
             };
             call.answer_screened(to, &admits)
         });
+    }
+
+    fn open_modem(&self, modem: &ModemOptions) -> Result<Class1Endpoint, LineError> {
+        match self.options.calls {
+            Calls::Poll(_) => class1::borrow(std::slice::from_ref(modem), self.hang_up, || {}),
+            _ => Ok(Class1Endpoint::new(
+                modem.open_to_answer(self.hang_up)?,
+                self.port,
+                self.pickup(),
+            )),
+        }
+    }
+
+    /// What a line that is no modem says of itself.
+    fn report(&self, model: &str) -> ModemReport {
+        ModemReport { model: model.into(), max_speed: self.options.call.max_speed }
     }
 
     fn pickup(&self) -> Pickup {
@@ -160,13 +185,13 @@ impl Answerer<'_> {
         caller: Caller,
         run: impl FnOnce(Call<'_>, &mut Delivery<'_>) -> Outcome,
     ) {
-        let port = &self.modem.port;
+        let port = self.port;
         let mut fax = ReceivedFax::starting_now(port);
         (fax.caller_number, fax.caller_name) = (caller.number, caller.name);
         fax.dialled = caller.dialled;
         let mut delivery = Delivery::new(self.inbox, fax);
         let on_event =
-            &mut |event| self.tell(News::Event(ReceiveEvent::Call { port: port.clone(), event }));
+            &mut |event| self.tell(News::Event(ReceiveEvent::Call { port: port.into(), event }));
         let call = Call { endpoint, options: &self.options.call, cancel: self.hang_up, on_event };
         let outcome = run(call, &mut delivery);
         (self.deliver)(delivery.finish(name, outcome));

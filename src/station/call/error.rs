@@ -34,7 +34,7 @@ pub enum FaxError {
     #[error("{call}: {cause}")]
     #[non_exhaustive]
     Call {
-        /// Which call: `call to 5550100`.
+        /// Which call, as in `call to 5550100`, or the SIP account on which none can be made.
         call: String,
         /// What went wrong.
         #[source]
@@ -101,7 +101,8 @@ impl FaxError {
         match self {
             Self::Modem { hint, .. } => hint.clone(),
             Self::NoModem => {
-                Some("name its port with --modem; `faxwright devices` lists the ports".into())
+                let hint = "name its port with --modem, or an account with --sip; `faxwright devices` lists the ports";
+                Some(hint.into())
             }
             Self::Call { cause, .. } => cause.hint(),
             Self::Compose(error) => error.hint(),
@@ -119,6 +120,7 @@ impl From<LineError> for FaxError {
             LineError::NoModem => Self::NoModem,
             LineError::Stopped => Self::Stopped,
             LineError::Trace { path, cause } => Self::Storage { path, cause },
+            LineError::Sip { account, cause } => Self::Call { call: account, cause },
             cause => Self::Modem { message, hint, in_use, cause: cause.into() },
         }
     }

@@ -41,6 +41,8 @@ pub use faxwright_drivers::modem::class1::{
 pub use faxwright_drivers::modem::link::{AttachedModem, modems};
 
 pub use crate::line::class1::{ModemOptions, ModemReport};
+#[doc(hidden)]
+pub use crate::line::sip::SipOptions;
 pub use crate::t30::{CallError, CallEvent, CallOptions, CallReport, Ident, IdentError};
 pub use error::FaxError;
 pub use facts::{Fact, Facts};

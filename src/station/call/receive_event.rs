@@ -1,8 +1,10 @@
 //! What the inbox reports.
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 
 use super::{CallEvent, FaxError, ModemReport, ReceivedFax};
+use crate::line::sip::Notice;
 use crate::station::print::PrintReport;
 
 /// Something that has happened at the inbox.
@@ -25,6 +27,12 @@ pub enum ReceiveEvent {
         /// What is wrong.
         error: FaxError,
     },
+    /// The SIP provider has taken our registration, or has stopped doing so. It is tried again.
+    #[doc(hidden)]
+    Registration(Result<(), FaxError>),
+    /// A SIP call was ignored, since it did not come from the provider.
+    #[doc(hidden)]
+    Stranger(IpAddr),
     /// A step in a call.
     #[non_exhaustive]
     Call {
@@ -51,6 +59,16 @@ pub enum ReceiveEvent {
         /// A whole line for the user, which names the file.
         message: String,
     },
+}
+
+impl ReceiveEvent {
+    pub(super) fn of(notice: Notice) -> Self {
+        match notice {
+            Notice::Registered => Self::Registration(Ok(())),
+            Notice::Unregistered(error) => Self::Registration(Err(error.into())),
+            Notice::Stranger(address) => Self::Stranger(address),
+        }
+    }
 }
 
 /// What the threads of an inbox tell the one that reports.

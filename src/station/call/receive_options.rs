@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::{CallOptions, DialString, ModemOptions};
+use super::{CallOptions, DialString, ModemOptions, SipOptions};
 use crate::station::print::{PrintOptions, PrinterName};
 
 /// Which calls to take.
@@ -24,6 +24,8 @@ pub enum Calls {
 pub struct ReceiveOptions {
     /// The modems, which answer independently of each other.
     pub modems: Vec<ModemOptions>,
+    #[doc(hidden)]
+    pub sip: Option<SipOptions>,
     /// Where faxes are stored. It is made if need be.
     pub folder: PathBuf,
     /// Which calls to take.
@@ -48,6 +50,7 @@ impl ReceiveOptions {
     pub fn new(modems: Vec<ModemOptions>, folder: impl Into<PathBuf>) -> Self {
         Self {
             modems,
+            sip: None,
             folder: folder.into(),
             calls: Calls::All,
             rings: 1,
@@ -57,5 +60,12 @@ impl ReceiveOptions {
             exec: None,
             printer: None,
         }
+    }
+
+    /// The modems' ports, and then the names of the SIP lines.
+    #[doc(hidden)]
+    pub fn lines(&self) -> Vec<PathBuf> {
+        let ports = self.modems.iter().map(|modem| modem.port.clone());
+        ports.chain(self.sip.iter().flat_map(SipOptions::line_names)).collect()
     }
 }

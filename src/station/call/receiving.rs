@@ -1,18 +1,20 @@
-//! The unattended inbox: a thread for each modem, and one that hears from them all.
+//! The unattended inbox: a thread for each line, and one that hears from them all.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::answering::Answerer;
+use super::answering::{Answerer, LineKind};
 use super::inbox::Inbox;
 use super::post_processor::PostProcessor;
 use super::receive_event::News;
 use super::switchboard::Switchboard;
 use super::{Calls, FaxError, ReceiveEvent, ReceiveOptions};
 use crate::line;
+use crate::line::sip::Provider;
 use crate::station::Stop;
 
 /// How soon a stop is noticed.
@@ -30,7 +32,7 @@ pub fn receive(
     stop: &Stop,
     on_event: &mut dyn FnMut(ReceiveEvent),
 ) -> Result<(), FaxError> {
-    if options.modems.is_empty() {
+    if options.lines().is_empty() {
         return Err(FaxError::NoModem);
     }
     work_lines(options, None, stop, on_event)
@@ -63,15 +65,24 @@ fn work_lines(
         let _closer = Closer(&closing);
         let post_processor =
             PostProcessor::start(scope, options, operator, hang_up.unwrap_or(stop), news.clone());
-        for modem in &options.modems {
+        let provider = options.sip.as_ref().map(|sip| {
+            let news = news.clone();
+            let tell = move |notice| drop(news.send(News::Event(ReceiveEvent::of(notice))));
+            Arc::new(Provider::new(sip, tell))
+        });
+        for (index, port) in options.lines().into_iter().enumerate() {
+            let provider = provider.clone();
             let (news, post_processor) = (news.clone(), post_processor.clone());
             let (inbox, closing, has_had_call) = (&inbox, &closing, &has_had_call);
             scope.spawn(move || {
                 let _closer = Closer(closing);
                 let deliver = &|fax| post_processor.take(scope, fax);
                 let hang_up = hang_up.unwrap_or(closing);
+                let modem = options.modems.get(index).map(LineKind::Modem);
+                let Some(kind) = modem.or(provider.as_deref().map(LineKind::Sip)) else { return };
                 let mut answerer = Answerer {
-                    modem,
+                    port: &port,
+                    kind,
                     options,
                     inbox,
                     operator,
@@ -87,7 +98,7 @@ fn work_lines(
             });
         }
         // The channel closes when the last thread is done.
-        drop((news, post_processor));
+        drop((news, post_processor, provider));
         loop {
             match all_news.recv_timeout(POLL) {
                 Ok(News::Event(event)) => on_event(health.note(event)),
@@ -135,8 +146,7 @@ impl<'a> Health<'a> {
 
     fn note_failure(&mut self, port: PathBuf, error: FaxError, tell: &mut dyn FnMut(ReceiveEvent)) {
         self.failed.push(port.clone());
-        let has_failed = |port: &Path| self.failed.iter().any(|failed| failed == port);
-        let none_left = self.options.modems.iter().all(|modem| has_failed(&modem.port));
+        let none_left = self.options.lines().iter().all(|line| self.failed.contains(line));
         let waits_for_ever = self.has_been_ready && matches!(self.options.calls, Calls::All);
         if none_left && !waits_for_ever {
             self.fatal = Some(error);

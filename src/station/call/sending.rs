@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use super::attempt::{Attempt, SendState, attempt};
 use super::{
-    CallEvent, CallOptions, CallReport, DialString, Fact, Facts, Fax, FaxError, ModemOptions, facts,
+    CallEvent, CallOptions, CallReport, DialString, Fact, Facts, Fax, FaxError, ModemOptions,
+    SipOptions, facts,
 };
 use crate::line::call::Call;
-use crate::line::class1;
+use crate::line::sip::Provider;
+use crate::line::{Endpoint, LineError, class1};
 use crate::station::Stop;
 
 /// How to send.
@@ -16,6 +18,9 @@ use crate::station::Stop;
 pub struct SendOptions {
     /// Each call takes the first of these that can be had.
     pub modems: Vec<ModemOptions>,
+    /// Takes the place of the modems.
+    #[doc(hidden)]
+    pub sip: Option<SipOptions>,
     /// What we offer the far end.
     pub call: CallOptions,
     /// How often to try again after a failure that [is worth it](FaxError::is_worth_retrying).
@@ -31,7 +36,14 @@ impl SendOptions {
     /// One attempt, with all that the far end can do.
     pub fn new(modems: Vec<ModemOptions>) -> Self {
         let retry_wait = Self::DEFAULT_RETRY_WAIT;
-        Self { modems, call: CallOptions::default(), retries: 0, retry_wait }
+        Self { modems, sip: None, call: CallOptions::default(), retries: 0, retry_wait }
+    }
+
+    fn open(&self, stop: &Stop, on_wait: impl FnOnce()) -> Result<Box<dyn Endpoint>, LineError> {
+        match &self.sip {
+            Some(sip) => Provider::new(sip, drop).open("call".as_ref(), stop),
+            None => Ok(Box::new(class1::borrow(&self.modems, stop, on_wait)?)),
+        }
     }
 }
 
@@ -114,12 +126,12 @@ pub fn send(
     }
     let mut state = SendState::default();
     for retries_left in (0..=options.retries).rev() {
-        match class1::borrow(&options.modems, stop, || on_event(SendEvent::Waiting)) {
+        match options.open(stop, || on_event(SendEvent::Waiting)) {
             Ok(mut endpoint) => {
                 on_event(SendEvent::Dialling);
                 let on_event = &mut |event| on_event(SendEvent::Call(event));
                 let call = Call {
-                    endpoint: &mut endpoint,
+                    endpoint: &mut *endpoint,
                     options: &options.call,
                     cancel: stop,
                     on_event,

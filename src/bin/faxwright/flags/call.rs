@@ -4,47 +4,13 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
-use faxwright::station::call::{CallOptions, DialString, Fax, FaxError, Ident, ModemOptions};
+use faxwright::station::call::{CallOptions, Fax, FaxError, Ident};
 use faxwright::station::documents::{Faxing, Incomplete, Pages};
 
 use super::compose::{HeaderFlags, ShapeFlags};
-use super::dialling::DiallingFlags;
 use super::documents::{CodingName, ReadFlags, check_lettering};
-use super::port::PortFlags;
 use crate::failure::Failure;
 use crate::progress::Bar;
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Modem")]
-pub struct ModemFlags {
-    /// The modem's serial port; repeat it for several
-    #[arg(long, value_name = "PORT", env = "FAXWRIGHT_MODEM", value_delimiter = ',')]
-    pub modem: Vec<PathBuf>,
-
-    #[command(flatten)]
-    port: PortFlags,
-
-    #[command(flatten)]
-    pub dialling: DiallingFlags,
-}
-
-impl ModemFlags {
-    pub fn dial_string(&self, number: &str) -> Result<DialString, Failure> {
-        self.dialling.dial_string(number)
-    }
-
-    pub fn options(&self, call: &CallFlags) -> Result<Vec<ModemOptions>, Failure> {
-        if self.modem.is_empty() {
-            return Err(FaxError::NoModem.into());
-        }
-        let options = |port: &PathBuf| {
-            let mut modem = self.port.options(port);
-            modem.trace = call.trace.clone();
-            modem
-        };
-        Ok(self.modem.iter().map(options).collect())
-    }
-}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Call")]
@@ -62,7 +28,7 @@ pub struct CallFlags {
     #[arg(value_parser = speeds())]
     max_speed: NonZeroU32,
 
-    /// Add the dialogue with the modem to this file
+    /// Add the dialogue with the modem or the SIP provider to this file
     #[arg(long, value_name = "FILE", env = "FAXWRIGHT_TRACE")]
     pub trace: Option<PathBuf>,
 }
@@ -159,6 +125,7 @@ impl From<FaxError> for Failure {
             FaxError::Read(error) => return error.into(),
             FaxError::Write(error) => return error.into(),
             FaxError::NoModem => Self::usage(&error),
+            FaxError::Call { .. } if error.code() == "bad_number" => Self::usage(&error),
             _ if error.is_worth_retrying() => Self::try_again(&error),
             _ => Self::new(&error),
         };

@@ -6,7 +6,6 @@ use faxwright::station::call::DialString;
 use faxwright::station::number::{Country, DialPlan, NumberError};
 
 use crate::failure::Failure;
-use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Modem")]
@@ -39,12 +38,6 @@ impl DiallingFlags {
         plan.outside_line = self.outside_line.clone().flatten();
         plan.international_prefix.clone_from(&self.international_prefix);
         plan
-    }
-
-    pub fn dial_string(&self, number: &str) -> Result<DialString, Failure> {
-        let dialled = self.plan().dial_string(number)?;
-        warning(&dialled).into_iter().for_each(terminal::warn);
-        Ok(dialled)
     }
 }
 

@@ -4,18 +4,21 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use faxwright::station::call::ReceiveEvent;
+use faxwright::station::call::{FaxError, ReceiveEvent, ReceiveOptions};
 use serde_json::{Value, json};
 
 use super::{locked, log};
-use crate::report::describe_step;
+use crate::report::{REGISTERED, describe_step, describe_stranger};
 
 pub const STATES: [&str; 4] = ["down", "idle", "sending", "receiving"];
 
 #[derive(Default)]
 struct Line {
     port: PathBuf,
+    is_sip: bool,
     is_ready: bool,
+    /// Why no call can come in on a SIP line. It may still send.
+    unregistered: Option<String>,
     /// Why it is down, or resting.
     error: Option<String>,
     job: Option<i64>,
@@ -29,6 +32,7 @@ impl Line {
             Self { job: Some(_), .. } => "sending",
             Self { is_ready: false, .. } => "down",
             Self { is_receiving: true, .. } => "receiving",
+            Self { unregistered: Some(_), .. } => "down",
             _ => "idle",
         }
     }
@@ -37,8 +41,15 @@ impl Line {
 pub struct Lines(Mutex<Vec<Line>>);
 
 impl Lines {
-    pub fn new(ports: impl Iterator<Item = PathBuf>) -> Self {
-        Self(Mutex::new(ports.map(|port| Line { port, ..Line::default() }).collect()))
+    pub fn new(options: &ReceiveOptions) -> Self {
+        let line =
+            |(index, port)| Line { port, is_sip: index >= options.modems.len(), ..Line::default() };
+        Self(Mutex::new(options.lines().into_iter().enumerate().map(line).collect()))
+    }
+
+    /// Modems come first, so the first line tells.
+    pub fn are_all_sip(&self) -> bool {
+        locked(&self.0).first().is_some_and(|line| line.is_sip)
     }
 
     /// Takes note of what the lines report, and logs it.
@@ -54,10 +65,20 @@ impl Lines {
             }
             ReceiveEvent::ModemFailed { port, error, .. } => {
                 let why = Some(error.to_string());
+                // An account's lines all fail together.
+                if locked(&self.0).iter().all(|line| line.error != why) {
+                    log_failure(&error);
+                }
                 self.change(&port, |line| (line.is_ready, line.error) = (false, why));
-                log::warn(&error);
-                error.hint().into_iter().for_each(|hint| log::info(format_args!("hint: {hint}")));
             }
+            ReceiveEvent::Registration(result) => {
+                let why = result.as_ref().err().map(ToString::to_string);
+                for line in locked(&self.0).iter_mut().filter(|line| line.is_sip) {
+                    line.unregistered.clone_from(&why);
+                }
+                result.as_ref().map_or_else(log_failure, |()| log::info(REGISTERED));
+            }
+            ReceiveEvent::Stranger(address) => log::warn(describe_stranger(address)),
             ReceiveEvent::Call { port, event, .. } => {
                 self.change(&port, |line| line.is_receiving = true);
                 if let Some(step) = describe_step(&event, None) {
@@ -106,7 +127,7 @@ impl Lines {
                 "modem": line.port.to_string_lossy(),
                 "state": line.state(),
                 "job": line.job.filter(|_| with_jobs),
-                "error": line.error,
+                "error": line.error.as_ref().or(line.unregistered.as_ref()),
             })
         };
         locked(&self.0).iter().map(describe).collect()
@@ -117,4 +138,9 @@ impl Lines {
             change(line);
         }
     }
+}
+
+fn log_failure(error: &FaxError) {
+    log::warn(error);
+    error.hint().into_iter().for_each(|hint| log::info(format_args!("hint: {hint}")));
 }

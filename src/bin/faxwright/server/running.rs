@@ -89,7 +89,7 @@ pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
         database,
         scratch,
         runtime: runtime.clone(),
-        lines: Lines::new(inbox.modems.iter().map(|modem| modem.port.clone())),
+        lines: Lines::new(&inbox),
         dispatcher: Default::default(),
         logins: Default::default(),
         drawing: Semaphore::new(UPLOADS_DRAWN_AT_ONCE),
@@ -129,7 +129,7 @@ fn work_lines(office: Office, inbox: &ReceiveOptions) -> Result<(), Failure> {
                 server.lines.note(event)
             })?;
             // A host without lines only serves the API.
-            while inbox.modems.is_empty() && !stop.wait(TICK) {}
+            while inbox.lines().is_empty() && !stop.wait(TICK) {}
             Ok(())
         });
         let mut stopping_since = None;

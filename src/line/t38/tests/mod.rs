@@ -188,6 +188,24 @@ fn both_ends_give_up_on_a_dead_network_and_keep_what_was_confirmed() {
 }
 
 #[test]
+fn a_page_that_the_call_drops_in_is_kept_unconfirmed() {
+    let (pages, mut disk) = ([page(1000, 0)], Disk::default());
+    let options = without_ecm();
+    network::connect(
+        USUAL,
+        losing(|_| false),
+        |end| {
+            let mut line = T38Line::new(end.until(Duration::from_secs(12)), true);
+            t30::send(&mut line, &options, &mut Document::new(&pages), &mut drop)
+        },
+        |end| t30::receive(&mut T38Line::new(end, false), &options, &mut disk, &mut drop),
+    );
+    let [kept] = &disk.pages[..] else { panic!("{} pages", disk.pages.len()) };
+    assert!(!kept.confirmed && kept.page.height() > 100);
+    assert!(pages[0].data().starts_with(&kept.page.data()[..100 * 216]));
+}
+
+#[test]
 fn a_receiver_is_never_silent_for_long_enough_for_a_nat_to_forget_it() {
     let pages = [page(3500, 0)];
     let call = Call::new(USUAL, &without_ecm(), &pages, losing(|_| false));

@@ -63,6 +63,7 @@ struct Network<'a> {
 pub struct End<'n, 'a> {
     network: &'n Network<'a>,
     side: usize,
+    stops_at: Duration,
 }
 
 /// Runs both ends. Returns their results, and all that they sent.
@@ -77,16 +78,22 @@ pub fn connect<A, B: Send>(
     let network = Network { world: Mutex::new(world), turn: Condvar::new(), agreed };
     let (a, b) = std::thread::scope(|scope| {
         let far = scope.spawn(|| {
-            let end = End { network: &network, side: 1 };
+            let end = End { network: &network, side: 1, stops_at: Duration::MAX };
             drop(end.await_turn(end.world()));
             answerer(end)
         });
-        (caller(End { network: &network, side: 0 }), far.join().unwrap())
+        (caller(End { network: &network, side: 0, stops_at: Duration::MAX }), far.join().unwrap())
     });
     (a, b, network.world.into_inner().unwrap().log)
 }
 
 impl<'n, 'a> End<'n, 'a> {
+    /// The same, but it is stopped at this time.
+    pub fn until(mut self, time: Duration) -> Self {
+        self.stops_at = time;
+        self
+    }
+
     fn world(&self) -> MutexGuard<'n, World<'a>> {
         self.network.world.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -139,7 +146,9 @@ impl Channel for End<'_, '_> {
 
     fn receive(&mut self, within: Duration) -> Result<Option<Vec<u8>>, CallError> {
         let mut world = self.world();
-        if world.wakes[1 - self.side].is_none() && world.flying[self.side].is_empty() {
+        if world.now >= self.stops_at {
+            return Err(CallError::Stopped);
+        } else if world.wakes[1 - self.side].is_none() && world.flying[self.side].is_empty() {
             return Err(CallError::HungUp);
         }
         world.wakes[self.side] = Some(world.now + within);

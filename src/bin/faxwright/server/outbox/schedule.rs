@@ -20,7 +20,7 @@ pub fn found_no_fax(code: &str) -> bool {
 
 /// Whether our own line is at fault, and not the far end.
 pub fn is_line_fault(code: &str) -> bool {
-    matches!(code, "no_dial_tone" | "modem_failed")
+    matches!(code, "no_dial_tone" | "modem_failed" | "provider_unreachable" | "no_media_port")
 }
 
 /// The pause after a failure with this `error_code`. `fixed` is `--retry-wait`.

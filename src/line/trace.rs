@@ -1,4 +1,4 @@
-//! The file in which the dialogue with the modems is recorded.
+//! The file in which the dialogue with the modems and with SIP is recorded.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Write};
