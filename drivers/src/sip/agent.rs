@@ -38,6 +38,11 @@ impl Agent {
         Ok(Self(Arc::new(reactor)))
     }
 
+    #[cfg(test)]
+    pub(super) fn address(&self) -> std::net::SocketAddr {
+        self.0.shared.peek(|stack| stack.provider.local)
+    }
+
     /// Waits for a call. Any number of threads may, and each call goes to one of them.
     pub fn await_call(&self, within: Duration) -> Option<Incoming> {
         let (tag, parties) = self.0.shared.wait_for_ring(within, Stack::claim)?;

@@ -29,6 +29,8 @@ mod sdp;
 mod session;
 mod stack;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod transaction;
 
 pub use address::{Account, BadAddress, Network, PortRange, Server};

@@ -53,7 +53,7 @@ pub(super) struct Connected {
     inbound: Option<(Inbound, Instant)>,
     timer: Option<SessionTimer>,
     takes_update: bool,
-    /// Why the call ended, if we ended it unasked.
+    /// Why the call ended, if it was for want of T.38.
     pub failure: Option<SipError>,
 }
 
@@ -129,7 +129,10 @@ impl Connected {
             _ if self.dialog.remote_cseq > Some(request.cseq) => 500,
             "BYE" => {
                 self.drop_inbound(&request, provider);
-                self.stage = Stage::Over;
+                // Some providers end a call as soon as they have refused T.38.
+                if let Stage::Switching(switch) = std::mem::replace(&mut self.stage, Stage::Over) {
+                    self.failure = switch.was_refused.then(|| switch.failure());
+                }
                 200
             }
             _ if matches!(self.stage, Stage::Clearing(None)) => 481,

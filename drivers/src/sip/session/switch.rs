@@ -19,6 +19,7 @@ pub(super) struct Switch {
     pub ask_at: Option<Instant>,
     pub gives_up_at: Instant,
     heard: Heard,
+    pub was_refused: bool,
 }
 
 impl Switch {
@@ -29,6 +30,7 @@ impl Switch {
             ask_at: Some(now + wait),
             gives_up_at: now + LONGEST,
             heard: Heard::Nothing,
+            was_refused: false,
         }
     }
 
@@ -42,6 +44,7 @@ impl Switch {
     }
 
     pub fn take_refusal(&mut self, now: Instant) {
+        self.was_refused = true;
         if self.ask_at.is_none() && !self.awaits_fax() {
             self.gives_up_at = now + AFTER_REFUSAL;
         }
