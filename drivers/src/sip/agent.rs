@@ -32,7 +32,7 @@ impl Agent {
         let reactor = Reactor::start(options, (role == Role::Registered).then_some(Aim::Bind))?;
         match role {
             Role::Registered => await_registrar(&reactor, stop)?,
-            Role::Trunk => reactor.shared.act(|stack| stack.keepalive.ping(&mut stack.provider)),
+            Role::Trunk => reactor.shared.act(|stack| stack.provider.discover_own_address()),
             Role::DialOnly => {}
         }
         Ok(Self(Arc::new(reactor)))
@@ -58,7 +58,7 @@ impl Agent {
     pub fn dial(&self, number: &str, ring_for: Duration, cancel: &Stop) -> Result<Call, SipError> {
         let (number, media, shared) = (uri_user(number)?, bind_media(&self.0)?, &self.0.shared);
         if shared.peek(|stack| stack.provider.doubts_own_address()) {
-            shared.act(|stack| stack.keepalive.ping(&mut stack.provider));
+            shared.act(|stack| stack.provider.discover_own_address());
             shared.wait(LONGEST_DISCOVERY, |stack| {
                 (!stack.provider.doubts_own_address()).then_some(())
             });

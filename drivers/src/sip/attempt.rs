@@ -7,7 +7,7 @@ use super::digest::Challenges;
 use super::error::{SipError, Status};
 use super::message::Message;
 use super::provider::Provider;
-use super::transaction::{LIFETIME, Outcome, Output};
+use super::transaction::{LIFETIME, Outcome, Output, SILENCE};
 
 /// How long a silent server is waited for if there is another to try, and if there is not.
 const BEFORE_NEXT_SERVER: Duration = Duration::from_secs(4);
@@ -27,6 +27,8 @@ pub(super) struct Attempt {
     others: Option<Vec<SocketAddr>>,
     challenges: Challenges,
     pub branch: String,
+    /// Why a server could not be reached. A bad certificate at one says more than silence at the next.
+    cause: String,
 }
 
 impl Attempt {
@@ -37,7 +39,8 @@ impl Attempt {
     }
 
     pub fn to(peer: SocketAddr) -> Self {
-        Self { peer, others: None, challenges: Challenges::default(), branch: String::new() }
+        let (branch, cause) = (String::new(), SILENCE.into());
+        Self { peer, others: None, challenges: Challenges::default(), branch, cause }
     }
 
     pub fn send(&mut self, request: Message, provider: &mut Provider) {
@@ -59,7 +62,10 @@ impl Attempt {
     }
 
     pub fn judge<'a>(&mut self, outcome: &'a Outcome, provider: &mut Provider) -> Verdict<'a> {
-        if outcome.result.is_err() {
+        if let Err(cause) = &outcome.result {
+            if self.cause == SILENCE {
+                self.cause.clone_from(cause);
+            }
             provider.transactions.outputs.push(Output::Disconnect(self.peer));
         }
         let is_down = outcome.result.as_ref().map_or(true, |response| response.code() == 503);
@@ -67,12 +73,8 @@ impl Attempt {
             (self.peer, self.challenges) = (next, Challenges::default());
             return Verdict::Again;
         }
-        let response = match &outcome.result {
-            Ok(response) => response,
-            Err(cause) => {
-                let (server, cause) = (provider.options.first_hop().to_string(), cause.clone());
-                return Verdict::Failed(SipError::Unreachable { server, cause });
-            }
+        let Ok(response) = &outcome.result else {
+            return Verdict::Failed(provider.unreachable(&self.cause));
         };
         match response.status() {
             // Anyone else could try passwords against the digest at leisure.

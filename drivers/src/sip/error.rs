@@ -43,7 +43,7 @@ pub enum SipError {
     Unreachable {
         /// As the user named it.
         server: String,
-        /// What happened at the last address.
+        /// What happened.
         cause: String,
     },
     /// The provider wants a password, and we have none.
@@ -122,7 +122,7 @@ impl SipError {
             Self::NoPassword => "put the account's password in FAXWRIGHT_SIP_PASSWORD",
             Self::WrongPassword => {
                 "check FAXWRIGHT_SIP_PASSWORD, and whether the provider gave a login name that \
-                 differs from the account's user"
+                 differs from the account's user; a PBX may also refuse an account's second device"
             }
             Self::NoSuchNumber(_) => {
                 "check the number, and the form that the provider wants: many need + and the \

@@ -3,12 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::provider::Provider;
-use super::random;
 use super::transaction::{Outcome, Output};
 
 /// Many NATs forget a UDP flow after 30 s.
 const INTERVAL: Duration = Duration::from_secs(25);
-const PATIENCE: Duration = Duration::from_secs(8);
 
 #[derive(Default)]
 pub(super) struct Keepalive {
@@ -19,17 +17,12 @@ pub(super) struct Keepalive {
 }
 
 impl Keepalive {
-    pub fn ping(&mut self, provider: &mut Provider) {
-        let request = provider.account_request("OPTIONS", &random::token(), 1);
-        self.branch = provider.request(request, provider.current, PATIENCE);
-        self.due = Some(provider.now + INTERVAL);
-    }
-
     pub fn tick(&mut self, is_needed: bool, provider: &mut Provider) {
         if !is_needed {
             self.due = None;
         } else if *self.due.get_or_insert(provider.now + INTERVAL) <= provider.now {
-            self.ping(provider);
+            self.branch = provider.ping(provider.current);
+            self.due = Some(provider.now + INTERVAL);
         }
     }
 

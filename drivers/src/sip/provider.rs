@@ -5,12 +5,14 @@ use std::net::{IpAddr, SocketAddr, UdpSocket};
 use std::time::{Duration, Instant};
 
 use super::address::{Transport, is_private};
+use super::error::SipError;
 use super::message::Message;
 use super::options::Options;
 use super::transaction::Transactions;
 use super::{header, random};
 
 pub(super) const ALLOW: &str = "INVITE, ACK, BYE, CANCEL, OPTIONS, UPDATE";
+const PING_PATIENCE: Duration = Duration::from_secs(8);
 const USER_AGENT: &str = concat!("Faxwright/", env!("CARGO_PKG_VERSION"));
 
 /// What registration and every call share.
@@ -46,6 +48,10 @@ impl Provider {
             || self.options.allow.iter().any(|network| network.contains(address))
     }
 
+    pub fn unreachable(&self, cause: &str) -> SipError {
+        SipError::Unreachable { server: self.options.first_hop().to_string(), cause: cause.into() }
+    }
+
     /// The address that packets to `peer` leave from.
     pub fn local_address(&self, peer: SocketAddr) -> SocketAddr {
         // Connecting a UDP socket sends nothing, and shows the route.
@@ -59,9 +65,11 @@ impl Provider {
 
     /// Where `peer` can reach us.
     pub fn own_address(&self, peer: SocketAddr) -> SocketAddr {
-        match (self.seen_as.get(&peer), self.seen_as.get(&self.current)) {
+        let servers = [&self.current].into_iter().chain(&self.servers);
+        let mut alike = servers.filter(|server| is_private(server.ip()) == is_private(peer.ip()));
+        match (self.seen_as.get(&peer), alike.find_map(|server| self.seen_as.get(server))) {
             (Some(&seen), _) => seen,
-            (None, Some(&seen)) if is_private(peer.ip()) == is_private(self.current.ip()) => {
+            (None, Some(&seen)) => {
                 let is_udp = self.options.transport() == Transport::Udp;
                 SocketAddr::new(seen.ip(), if is_udp { seen.port() } else { self.local.port() })
             }
@@ -74,6 +82,19 @@ impl Provider {
         !self.seen_as.contains_key(&self.current)
             && (self.options.transport() != Transport::Udp
                 || is_private(self.local_address(self.current).ip()))
+    }
+
+    /// Pings the first few servers, any of which may be down, for the sake of their responses' Via.
+    pub fn discover_own_address(&mut self) {
+        let others = self.servers.iter().filter(|&&server| server != self.current).take(2);
+        for server in [&self.current].into_iter().chain(others).copied().collect::<Vec<_>>() {
+            self.ping(server);
+        }
+    }
+
+    /// Returns the branch.
+    pub fn ping(&mut self, server: SocketAddr) -> String {
+        self.request(self.account_request("OPTIONS", &random::token(), 1), server, PING_PATIENCE)
     }
 
     /// Notes where a response says that its request came from (RFC 3581).

@@ -23,7 +23,7 @@ use super::provider::Provider;
 use super::registration::{Aim, Registration};
 use super::stack::Stack;
 use super::stream::Connection;
-use super::transaction::Output;
+use super::transaction::{Output, SILENCE};
 
 /// Beyond so many, the oldest connection that the provider made is closed.
 const MOST_CONNECTIONS: usize = 64;
@@ -177,7 +177,7 @@ impl Shared {
                 (peer, error.to_string())
             }
             Output::Disconnect(peer) if state.links.iter().any(|link| link.peer == peer) => {
-                (peer, "no reply".into())
+                (peer, SILENCE.into())
             }
             Output::Disconnect(_) => return,
         };

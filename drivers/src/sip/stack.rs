@@ -23,7 +23,7 @@ const BETWEEN_STRANGERS: Duration = Duration::from_secs(60);
 pub(super) struct Stack {
     pub provider: Provider,
     pub registration: Option<Registration>,
-    pub keepalive: Keepalive,
+    keepalive: Keepalive,
     sessions: Vec<Session>,
     last_stranger: Option<Instant>,
 }

@@ -15,6 +15,9 @@ const LONGEST_RINGING: Duration = Duration::from_secs(600);
 /// Beyond so many, the oldest response is forgotten early.
 const MOST_RESPONSES: usize = 4096;
 
+/// The cause of a request's failure when nothing at all is known.
+pub(super) const SILENCE: &str = "no reply";
+
 /// Something for the sockets to do.
 pub(super) enum Output {
     Send(SocketAddr, Vec<u8>),
@@ -249,7 +252,7 @@ impl Transactions {
         let mut failed = Vec::new();
         for client in &mut self.clients {
             if client.is_open() && client.ends <= now {
-                failed.push(client.fail("no reply", now));
+                failed.push(client.fail(SILENCE, now));
             } else if client.repeat.as_mut().is_some_and(|repeat| repeat.fires(now)) {
                 self.outputs.push(Output::Send(client.peer, client.request.to_bytes()));
             }

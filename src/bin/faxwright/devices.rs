@@ -8,22 +8,25 @@ use faxwright::station::Stop;
 use faxwright::station::call::{self, FaxError};
 use faxwright::station::print::{self, NetworkPrinters, PrintError, PrinterName};
 use faxwright::station::scan::{self, Reach, ScanError, ScannerName};
+use faxwright_drivers::sip::{self, Role, SipError};
 use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
 use crate::flags::port::PortFlags;
 use crate::flags::printer::LoginFlags;
+use crate::flags::sip::SipFlags;
 use crate::{interrupt, terminal};
 
 /// List the modems, scanners and printers attached, by the names that the flags take
 #[derive(clap::Args)]
 #[command(after_help = "\
-With --probe, exits with 1 if a device that you named is not ready, or if there are devices of some
-kind and none of them is.
+With --probe, exits with 1 if a device or SIP account that you named is not ready, or if there are
+devices of some kind and none of them is.
 
 Examples:
   faxwright devices --network
   faxwright devices --probe
+  faxwright devices --probe --sip sip:5550199@sip.example.com
   faxwright devices --probe --scanner http://192.168.1.20:80/eSCL")]
 pub struct Args {
     /// Ask each device whether it is ready, and say what to do if not. Nothing is dialled, scanned
@@ -56,6 +59,9 @@ pub struct Args {
 
     #[command(flatten)]
     port: PortFlags,
+
+    #[command(flatten)]
+    account: SipFlags,
 }
 
 /// What a ready device says of itself, or else the fault and what to do about it.
@@ -77,22 +83,23 @@ struct Device {
 /// The devices of one kind.
 struct Group {
     kind: &'static str,
-    if_none: &'static str,
+    /// The hint, if they were looked for and not named.
+    if_none: Option<&'static str>,
     devices: Vec<Device>,
-    were_named: bool,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let stop = interrupt::stop_on_signal()?;
+    let account = args.account.options(Role::Registered)?;
     // Each search of the network takes its two seconds, so they run side by side.
     let mut announced = None;
     let (modems, scanners) = thread::scope(|scope| {
-        if args.network && !(args.probe && args.printer.is_some()) {
+        if args.network && args.searches("printer", args.printer.is_some()) {
             scope.spawn(|| announced = Some(print::network_printers(&stop)));
         }
         (args.modems(&stop), args.scanners(&stop))
     });
-    let groups = [modems, scanners, args.printers(announced, &stop)];
+    let groups = [modems, args.accounts(account, &stop), scanners, args.printers(announced, &stop)];
     if stop.is_requested() {
         return Err(Failure::new("stopped on request").with_code("stopped"));
     }
@@ -118,6 +125,16 @@ impl Args {
         let if_none = "plug in a Class 1 fax modem, or name its port with --modem";
         let name = |port: &PathBuf| port.display().to_string();
         self.group(("modem", if_none), &self.modem, attached, name, probe)
+    }
+
+    fn accounts(&self, account: Option<sip::Options>, stop: &Stop) -> Group {
+        let describe = |options: sip::Options| Device {
+            name: options.account.to_string(),
+            description: String::new(),
+            readiness: self.probe.then(|| readiness(sip::probe(options, stop), SipError::hint)),
+        };
+        let devices = account.into_iter().map(describe).collect();
+        Group { kind: "account", if_none: None, devices }
     }
 
     fn scanners(&self, stop: &Stop) -> Group {
@@ -160,6 +177,14 @@ impl Args {
         )
     }
 
+    /// Whether to look for devices of a kind. With a SIP account no serial port need be a modem, and
+    /// whoever types one is asking about that.
+    fn searches(&self, kind: &str, is_named: bool) -> bool {
+        let is_left_out =
+            self.account.sip.as_ref().is_some_and(|sip| sip.was_typed || kind == "modem");
+        !self.probe || !is_named && !is_left_out
+    }
+
     fn group<N: Clone, Found: Iterator<Item = (N, String)>>(
         &self,
         (kind, if_none): (&'static str, &'static str),
@@ -168,7 +193,8 @@ impl Args {
         spell: impl Fn(&N) -> String,
         probe: impl Fn(&N) -> Readiness,
     ) -> Group {
-        let were_named = self.probe && !named.is_empty();
+        let were_named = !self.searches(kind, !named.is_empty());
+        let if_none = (!were_named).then_some(if_none);
         let found: Vec<_> = match were_named {
             true => named.iter().map(|name| (name.clone(), String::new())).collect(),
             false => attached().collect(),
@@ -178,7 +204,7 @@ impl Args {
             description,
             readiness: self.probe.then(|| probe(&name)),
         };
-        Group { kind, if_none, devices: found.into_iter().map(describe).collect(), were_named }
+        Group { kind, if_none, devices: found.into_iter().map(describe).collect() }
     }
 }
 
@@ -186,15 +212,15 @@ impl Group {
     fn fails(&self) -> bool {
         let is_unready = |device: &&Device| matches!(device.readiness, Some(Err(_)));
         let unready = self.devices.iter().filter(is_unready).count();
-        unready > 0 && (self.were_named || unready == self.devices.len())
+        unready > 0 && (self.if_none.is_none() || unready == self.devices.len())
     }
 
     fn say(&self, advises: bool) -> Result<(), Failure> {
         let detail =
             |label, text: &dyn Display| terminal::say(format_args!("{:9}{label}: {text}", ""));
-        if self.devices.is_empty() {
+        if let Some(hint) = self.if_none.filter(|_| self.devices.is_empty()) {
             terminal::say(format_args!("{:9}none found", self.kind))?;
-            return if advises { detail("hint", &self.if_none) } else { Ok(()) };
+            return if advises { detail("hint", &hint) } else { Ok(()) };
         }
         for Device { name, description, readiness } in &self.devices {
             terminal::say(format!("{:9}{name:24}  {description}", self.kind).trim_end())?;

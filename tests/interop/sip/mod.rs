@@ -1,5 +1,7 @@
 //! Calls over SIP, in real time. Each has a network of its own, so a test runs its calls side by side.
 
+mod provider;
+mod switch;
 mod t38;
 
 use std::fs::{self, Permissions};

@@ -75,7 +75,7 @@ impl Connected {
             stage: Stage::Switching(Switch::new(is_caller, now)),
             outbound: None,
             inbound: None,
-            timer: SessionTimer::of(first, now),
+            timer: SessionTimer::after(None, first, now),
             takes_update: first.lists("Allow", "UPDATE"),
             failure: None,
         }
@@ -131,7 +131,7 @@ impl Connected {
                 self.drop_inbound(&request, provider);
                 // Some providers end a call as soon as they have refused T.38.
                 if let Stage::Switching(switch) = std::mem::replace(&mut self.stage, Stage::Over) {
-                    self.failure = switch.was_refused.then(|| switch.failure());
+                    self.failure = switch.failure();
                 }
                 200
             }
@@ -210,7 +210,7 @@ impl Connected {
             self.note_switch();
         }
         self.dialog.retarget(request);
-        self.timer = SessionTimer::of(request, provider.now);
+        self.timer = SessionTimer::after(self.timer.take(), request, provider.now);
         let response = request.response(200, &self.tag).with_copies(request, &["Record-Route"]);
         let own = provider.own_address(self.dialog.server).ip();
         let sdp = (is_invite || offer.is_some()).then(|| self.negotiation.describe(own));
@@ -259,7 +259,7 @@ impl Connected {
             _ if purpose == Purpose::Bye => self.stage = Stage::Over,
             Verdict::Accepted(response) => {
                 self.dialog.retarget(response);
-                self.timer = SessionTimer::of(response, now);
+                self.timer = SessionTimer::after(self.timer.take(), response, now);
                 if response.method == "INVITE" {
                     self.dialog.acknowledge(&outcome.request, provider);
                     self.take_answer(response);
@@ -279,8 +279,12 @@ impl Connected {
                 }
                 _ => self.take_refusal(purpose, now),
             },
+            Verdict::Failed(error) if matches!(self.stage, Stage::Switching(_)) => {
+                self.failure = Some(error);
+                self.hang_up(provider);
+            }
             // A fax that still gets through is not broken off for a refresh that did not.
-            Verdict::Again | Verdict::Failed(_) => self.take_refusal(purpose, now),
+            Verdict::Again | Verdict::Failed(_) => {}
         }
         true
     }
@@ -328,7 +332,8 @@ impl Connected {
         let is_idle = self.is_idle();
         if let Stage::Switching(switch) = &mut self.stage {
             if switch.gives_up_at <= now {
-                self.failure = Some(switch.failure());
+                let unanswered = || provider.unreachable("no reply to our offer of T.38");
+                self.failure = Some(switch.failure().unwrap_or_else(unanswered));
                 self.hang_up(provider);
             } else if switch.ask_at.take_if(|at| is_idle && *at <= now).is_some() {
                 self.begin(Purpose::Switch, provider);

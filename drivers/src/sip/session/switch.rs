@@ -19,7 +19,7 @@ pub(super) struct Switch {
     pub ask_at: Option<Instant>,
     pub gives_up_at: Instant,
     heard: Heard,
-    pub was_refused: bool,
+    was_refused: bool,
 }
 
 impl Switch {
@@ -56,7 +56,9 @@ impl Switch {
         self.is_caller && self.heard == Heard::Sound
     }
 
-    pub fn failure(&self) -> SipError {
-        if self.awaits_fax() { SipError::NotAFax } else { SipError::NoT38 }
+    /// What it means that the call ends now, if our offer has been refused.
+    pub fn failure(&self) -> Option<SipError> {
+        self.was_refused
+            .then(|| if self.awaits_fax() { SipError::NotAFax } else { SipError::NoT38 })
     }
 }

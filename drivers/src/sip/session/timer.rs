@@ -16,21 +16,24 @@ pub(super) struct SessionTimer {
 }
 
 impl SessionTimer {
-    /// From the far end's INVITE or UPDATE, or its 2xx to ours.
-    pub fn of(message: &Message, now: Instant) -> Option<Self> {
-        let seconds = message.number("Session-Expires")?.max(SHORTEST);
+    /// What follows from the far end's INVITE or UPDATE, or its 2xx to ours. If that is silent on the
+    /// matter we go on refreshing, which does no harm, but no longer expect the far end to.
+    pub fn after(old: Option<Self>, message: &Message, now: Instant) -> Option<Self> {
+        let Some(seconds) = message.number("Session-Expires") else {
+            return old.filter(|old| old.is_ours).map(|old| Self::new(old.seconds, true, now));
+        };
         let refresher = header::parameter(message.text("Session-Expires"), "refresher");
         let is_server = refresher.is_some_and(|refresher| refresher.eq_ignore_ascii_case("uas"));
         let is_ours = match message.status() {
             Some(_) => !is_server,
             None => is_server || !message.lists("Supported", "timer"),
         };
+        Some(Self::new(seconds.max(SHORTEST), is_ours, now))
+    }
+
+    fn new(seconds: u32, is_ours: bool, now: Instant) -> Self {
         let interval = Duration::from_secs(seconds.into());
-        Some(Self {
-            seconds,
-            is_ours,
-            due: Some(now + if is_ours { interval / 2 } else { interval }),
-        })
+        Self { seconds, is_ours, due: Some(now + if is_ours { interval / 2 } else { interval }) }
     }
 
     pub fn add_to(&self, message: Message) -> Message {

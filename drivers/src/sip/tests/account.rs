@@ -181,3 +181,23 @@ fn an_outbound_proxy_is_in_the_route_and_is_sent_the_whole_call() {
         .say(&invite.response(200, "far").with("Contact", "<sip:192.0.2.50>").with_sdp(sdp(AUDIO)));
     assert_eq!((script.expect("ACK").uri(), script.peer), ("sip:192.0.2.50", at(SERVER)));
 }
+
+#[test]
+fn a_cause_at_one_server_is_not_hidden_by_silence_at_the_next() {
+    let mut script = Script::with(Role::Registered, &[SERVER, SPARE], |_| {});
+    script.stack.lose(at(SERVER), "bad certificate");
+    script.pass(16.0);
+    assert!(first_result(&mut script).unwrap_err().to_string().ends_with("bad certificate"));
+}
+
+#[test]
+fn a_trunk_learns_its_public_address_from_whichever_server_is_up() {
+    let mut script = Script::with(Role::DialOnly, &[SERVER, SPARE], |_| {});
+    assert!(script.stack.provider.doubts_own_address());
+    script.stack.provider.discover_own_address();
+    script.settle();
+    script.expect("OPTIONS");
+    let ping = script.expect("OPTIONS");
+    script.say(&seen_from(&ping, 200, ("198.51.100.7", 1111)));
+    assert_eq!(script.dial().text("Contact"), "<sip:fax@198.51.100.7:1111>");
+}

@@ -204,3 +204,11 @@ fn closing_the_stream_ends_the_fax_and_a_reinvite_that_crosses_our_bye_gets_481(
     script.ask("INVITE", AUDIO);
     assert_eq!(script.sent(), ["BYE", "481"]);
 }
+
+#[test]
+fn an_offer_that_nobody_answers_is_not_blamed_on_the_route() {
+    let mut script = Script::as_callee();
+    script.pass(30.0);
+    assert_eq!(script.sent().last().unwrap(), "BYE");
+    assert!(matches!(script.progress(), Err(SipError::Unreachable { .. })));
+}

@@ -168,7 +168,9 @@ fn address(
     let is_incomplete = !envelope.warnings.is_empty();
     envelope.allow_incomplete |= is_incomplete && review == Review::Previewed;
     let cover = envelope.enclose(&server.scratch, &[], number)?;
-    envelope.warnings.extend(crate::flags::dialling::warning(&dialled));
+    if !server.lines.are_all_sip() {
+        envelope.warnings.extend(crate::flags::dialling::warning(&dialled));
+    }
     let notes = json!({
         "number": number,
         "name": Some(&envelope.recipient).filter(|name| !name.is_empty()),
