@@ -46,3 +46,8 @@ pub(crate) use repair::{Effort, repair};
 pub(crate) fn reverse_bits(data: &mut [u8]) {
     data.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
 }
+
+/// Marks a branch as seldom taken, as `std::hint::cold_path` does from Rust 1.95 on.
+#[cold]
+#[inline]
+fn cold_path() {}

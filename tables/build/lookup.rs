@@ -81,8 +81,8 @@ fn modes(list: &List) -> String {
         let (mode, bits, offset) = match first_code(&list.modes, window) {
             Some((name, code)) if name == "pass" => (Mode::Pass, code.len, 0),
             Some((name, code)) if name == "horizontal" => (Mode::Horizontal, code.len, 0),
-            Some((name, code)) if let Ok(offset) = name.parse() => {
-                (Mode::Vertical, code.len, offset)
+            Some((name, code)) if name != "extension" => {
+                (Mode::Vertical, code.len, name.parse().expect("the other modes are offsets"))
             }
             _ => (Mode::Other, 0, 0_i8),
         };

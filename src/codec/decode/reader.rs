@@ -1,5 +1,7 @@
 //! Bytes into bits, first bit highest. Past the end of the data there are zeros.
 
+use crate::codec::cold_path;
+
 /// A position in the data, in bits.
 pub type Position = usize;
 
@@ -17,7 +19,7 @@ fn whole_word_at(data: &[u8], byte: usize) -> Option<u64> {
 #[inline(always)]
 fn word_at(data: &[u8], byte: usize) -> u64 {
     whole_word_at(data, byte).unwrap_or_else(|| {
-        std::hint::cold_path();
+        cold_path();
         (byte..byte + 8).fold(0, |word, at| word << 8 | u64::from(*data.get(at).unwrap_or(&0)))
     })
 }

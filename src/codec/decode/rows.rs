@@ -7,6 +7,7 @@ use super::reader::{BitReader, Position};
 use super::reading::{Reading, RowFault};
 use super::uncompressed;
 use crate::codec::changes::Changes;
+use crate::codec::cold_path;
 
 /// Reads a whole run that starts at `x`, and returns its end, which may lie beyond the row. If the
 /// run is broken off, the error is where its make-up codes end.
@@ -125,7 +126,7 @@ pub fn two_dimensional(data: &[u8], at: Position, row: &mut Changes, above: &Cha
             if entry.bits != 0 && a1 == width {
                 break;
             }
-            std::hint::cold_path();
+            cold_path();
             if entry.mode == Mode::Vertical && a1 == a0 {
                 row.push(a1);
             } else if entry.mode == Mode::Other && UNCOMPRESSED_2D.opens(reader.window()) {
@@ -172,13 +173,13 @@ fn verticals(
             slots[end] = a1 as u16;
             (end, *a0) = (end + 1, a1);
             if u32::from(above[*b - 1]) > a1 {
-                std::hint::cold_path();
+                cold_path();
                 *b -= 1;
                 continue;
             }
             *b += 1;
             while u32::from(above[*b]) <= a1 {
-                std::hint::cold_path();
+                cold_path();
                 *b += 2;
             }
         }

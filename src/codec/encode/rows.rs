@@ -4,6 +4,7 @@ use faxwright_tables::{HORIZONTAL, PASS, RUN_CODES, VERTICAL};
 
 use super::writer::{BitWriter, CAPACITY, Cursor};
 use crate::codec::changes::Changes;
+use crate::codec::cold_path;
 use crate::codec::kernel::{BATCH, Batch, Kernel, Portable};
 
 const WHITE: usize = 0;
@@ -30,7 +31,7 @@ pub fn row_bits(row: &Changes, above: Option<&Changes>, scratch: &mut Vec<u8>) -
 fn take_run(writer: &mut BitWriter, colour: usize, mut run: usize) {
     let codes = &RUN_CODES[colour];
     while run >= codes.len() {
-        std::hint::cold_path();
+        cold_path();
         let (mut make_up, empty) = (codes[LONGEST_MAKE_UP], codes[0]);
         (make_up.bits, make_up.len) = (make_up.bits >> empty.len, make_up.len - empty.len);
         writer.put(make_up);

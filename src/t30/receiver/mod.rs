@@ -147,12 +147,14 @@ impl<'a> Receiver<'a> {
                     due = Due::Command;
                     signal
                 }
-                _ if let Some(signal) = self.catch_stray_page()? => signal,
-                Due::Command => self.await_command(T2)?,
-                // T2 passes first, in case the sender missed our verdict and asks again.
-                Due::PhaseB => match self.session.listen(self.session.now() + T2)? {
-                    Heard::Signal(signal) => signal,
-                    _ => self.announce(invitation)?,
+                Due::Command | Due::PhaseB => match self.catch_stray_page()? {
+                    Some(signal) => signal,
+                    None if matches!(due, Due::Command) => self.await_command(T2)?,
+                    // T2 passes first, in case the sender missed our verdict and asks again.
+                    None => match self.session.listen(self.session.now() + T2)? {
+                        Heard::Signal(signal) => signal,
+                        _ => self.announce(invitation)?,
+                    },
                 },
             };
         }

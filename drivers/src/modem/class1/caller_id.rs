@@ -28,14 +28,15 @@ impl CallerId {
             "NMBR" | "DDN_NMBR" | "NBR" | "CID" | "CALLERID" | "CALLER NUMBER"
             | "CALLER'S NUMBER" => self.number = value.map(String::from),
             "REASON FOR NO CALLER NUMBER" => self.number = None,
-            "MESG" if let Some(number) = value.and_then(number_in_hex) => {
+            "MESG" => {
+                let Some(number) = value.and_then(number_in_hex) else { return Told::Detail };
                 self.number.get_or_insert(number);
             }
             "NAME" | "CALLER NAME" => {
                 self.name = value.map(String::from);
                 return Told::Detail;
             }
-            "DATE" | "TIME" | "MESG" => return Told::Detail,
+            "DATE" | "TIME" => return Told::Detail,
             _ => return Told::Nothing,
         }
         Told::Number

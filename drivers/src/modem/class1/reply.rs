@@ -41,7 +41,7 @@ impl Reply {
             _ if begins(&["DELAYED", "BLACKLIST", "DIALINGDISABLED"]) => Self::Barred,
             // These tell of the far end's bell.
             _ if begins(&["RINGING", "RINGBACK"]) => Self::Text(line),
-            _ if let Some(rest) = word.strip_prefix("RING") => Self::Ring(rest.into()),
+            _ if begins(&["RING"]) => Self::Ring(word["RING".len()..].into()),
             // ZyXEL's ISDN adapters give the two numbers in place of the word.
             _ if begins(&["FM:", "TO:"]) => Self::Ring(word),
             _ => Self::Text(line),

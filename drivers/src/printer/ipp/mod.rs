@@ -89,7 +89,8 @@ impl IppPrinter {
                 Ok(Some(Stage::Held(why))) => (None, Some(hindrance.insert(why).clone())),
                 Ok(Some(stage)) => (Some(stage), None),
                 // It has been switched off, as to clear a jam.
-                Err(Trouble::NoSuchPrinter) if let Some(why) = &hindrance => {
+                Err(Trouble::NoSuchPrinter) if hindrance.is_some() => {
+                    let why = hindrance.unwrap_or_default();
                     return Err(Trouble::Abandoned(format!("the printer forgot it ({why})")));
                 }
                 Err(refusal @ Trouble::Refused(_)) if hindrance.is_some() => {
