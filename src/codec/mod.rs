@@ -27,6 +27,8 @@ mod repair;
 #[cfg(feature = "station")]
 pub(crate) use changes::runs;
 pub use damage::Damage;
+#[cfg(feature = "station")]
+pub(crate) use decode::unpainted::{Checked, CodedPage, check};
 pub use decode::{Decoder, decode};
 #[cfg(feature = "station")]
 pub(crate) use decode::{decode_part, decode_strip};
@@ -37,6 +39,7 @@ pub(crate) use jbig::{
     Reserve, later_headers as later_jbig_headers, mend_header as mend_jbig_header,
     size as jbig_size,
 };
+pub use kernel::kernel_name;
 pub use options::{Alignment, BitOrder, Coding, DecodeOptions, EncodeOptions, EndMark, Eols};
 pub use outcome::{DecodeError, Decoded, Ending};
 #[cfg(feature = "station")]

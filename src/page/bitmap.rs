@@ -35,6 +35,14 @@ pub struct Page {
     pub(super) data: Vec<u8>,
 }
 
+/// All of a page but its pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Dimensions {
+    pub width: u32,
+    pub height: u32,
+    pub resolution: Resolution,
+}
+
 impl Page {
     /// An all-white page.
     pub fn blank(width: u32, height: u32, resolution: Resolution) -> Result<Self, PageError> {
@@ -73,6 +81,11 @@ impl Page {
     /// Pixels per inch, which gives the page its size on paper.
     pub fn resolution(&self) -> Resolution {
         self.resolution
+    }
+
+    #[cfg(feature = "station")]
+    pub(crate) fn dimensions(&self) -> Dimensions {
+        Dimensions { width: self.width, height: self.height, resolution: self.resolution }
     }
 
     /// The same pixels, declared to be of another resolution.

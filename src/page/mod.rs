@@ -9,6 +9,7 @@ mod maxima;
 mod orientation;
 mod resolution;
 
+pub(crate) use bitmap::Dimensions;
 pub use bitmap::{Colour, Page};
 pub use error::PageError;
 #[cfg(feature = "station")]

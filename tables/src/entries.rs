@@ -136,3 +136,42 @@ impl ModeEntry {
     /// The bits of the stream that choose an entry.
     pub const BITS: u32 = 7;
 }
+
+/// The vertical modes that a window of the stream opens with, and a pass mode if one follows.
+///
+/// It holds for the usual case, in which each code takes the next change above for its b1.
+/// [`Lanes`] says when that is so.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(8))]
+pub struct Verticals {
+    /// The length of the codes together; 0 if the window opens with another mode.
+    pub bits: u8,
+    /// How many of the codes are vertical.
+    pub changes: u8,
+    /// How many changes above they use up: less than [`Lanes::COUNT`].
+    pub advance: u8,
+    /// How far right of the first of those the first new change lies.
+    pub first_offset: i8,
+    /// Where each code starts, in four bits each from the lowest up.
+    pub starts: u32,
+}
+
+impl Verticals {
+    /// The bits of the stream that choose an entry.
+    pub const BITS: u32 = 11;
+}
+
+/// The part of a [`Verticals`] entry that vectors work on, with a lane for each change above from b1 on.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(16))]
+pub struct Lanes {
+    /// How far right of the change above the new one lies.
+    pub offsets: [i8; Self::COUNT],
+    /// The shortest that the run before the change above may be.
+    pub least_runs: [u8; Self::COUNT],
+}
+
+impl Lanes {
+    /// As many as a vector of 128 bits has places for changes.
+    pub const COUNT: usize = 8;
+}

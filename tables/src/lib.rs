@@ -13,7 +13,7 @@ mod generated {
     include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 }
 
-pub use entries::{Code, Mode, ModeEntry, RunEntry, Stride};
+pub use entries::{Code, Lanes, Mode, ModeEntry, RunEntry, Stride, Verticals};
 
 /// The end of a line: eleven zeros and a one.
 pub const EOL: Code = generated::EOL;
@@ -38,6 +38,19 @@ pub const RUNS: &[[RunEntry; RunEntry::COUNT]; 2] = &generated::RUNS;
 pub const STRIDES: &[[Stride; 1 << Stride::BITS]; 2] = &generated::STRIDES;
 /// Reads one mode code.
 pub const MODES: &[ModeEntry; 1 << ModeEntry::BITS] = &generated::MODES;
+/// Reads several vertical modes at once.
+pub const VERTICALS: &[Verticals; 1 << Verticals::BITS] = &generated::VERTICALS;
+/// The other half of each entry of [`VERTICALS`].
+pub const LANES: &[Lanes; 1 << Verticals::BITS] = &generated::LANES;
+
+/// The codes of up to four vertical modes, joined. Each three bits of `places`, from the lowest up,
+/// are a place in [`VERTICAL`], or 7 for no code.
+#[inline(always)]
+pub const fn four_verticals(places: usize) -> Code {
+    const TABLE: &[u32; 4096] = &generated::VERTICAL_FOURS;
+    let entry = TABLE[places % 4096];
+    Code { bits: entry >> 8, len: entry & 0xFF }
+}
 
 /// The colour of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! The page as it grows, and the record of its damage.
 
 use crate::codec::changes::Changes;
-use crate::codec::kernel::{Kernel, Toggles};
+use crate::codec::encode::Recoder;
+use crate::codec::kernel::{Kernel, MARGIN};
 use crate::codec::{Damage, DecodeError, DecodeOptions};
 use crate::{Page, limits};
 
@@ -12,9 +13,13 @@ const USUAL_HEIGHT: u32 = 2400;
 
 pub struct Canvas {
     options: DecodeOptions,
+    /// 0 if no pixels are made.
     stride: usize,
     pixels: Vec<u8>,
-    toggles: Box<Toggles>,
+    /// How many rows `pixels` has room for.
+    room: u32,
+    /// What takes the good rows in place of `pixels`.
+    pub recoder: Option<Box<Recoder>>,
     damage: Damage,
     rows: u32,
     unread_rows: u32,
@@ -32,7 +37,8 @@ impl Canvas {
             options: *options,
             stride: options.width.div_ceil(8) as usize,
             pixels: Vec::new(),
-            toggles: Toggles::new(),
+            room: 0,
+            recoder: None,
             damage: Damage::default(),
             rows: 0,
             unread_rows: 0,
@@ -40,6 +46,11 @@ impl Canvas {
             loss: 0,
             longest_loss: 0,
         })
+    }
+
+    /// One that only counts the rows and records the damage.
+    pub fn without_pixels(options: &DecodeOptions) -> Result<Self, DecodeError> {
+        Ok(Self { stride: 0, ..Self::new(options)? })
     }
 
     #[inline(always)]
@@ -57,7 +68,11 @@ impl Canvas {
     pub fn paint(&mut self, kernel: impl Kernel, row: &Changes) -> Result<(), DecodeError> {
         let start = self.add_row()?;
         self.loss = 0;
-        kernel.paint(row.black_runs(), &mut self.toggles, &mut self.pixels[start..][..self.stride]);
+        if self.stride > 0 {
+            row.paint(kernel, &mut self.pixels[start..][..self.stride + MARGIN]);
+        } else if let Some(recoder) = &mut self.recoder {
+            recoder.add(kernel, row);
+        }
         Ok(())
     }
 
@@ -124,28 +139,33 @@ impl Canvas {
         Ok(())
     }
 
-    /// The page, with white rows up to a known height.
-    pub fn finish(mut self) -> Result<(Page, Damage), DecodeError> {
+    /// The page's height and damage, with the rows that it lacks of a known height.
+    pub fn close(&mut self) -> Result<(u32, Damage), DecodeError> {
         if self.rows == self.unread_rows {
             return Err(DecodeError::NoRows);
         }
-        let DecodeOptions { width, height, resolution, .. } = self.options;
-        let height = height.unwrap_or(self.rows);
+        let height = self.options.height.unwrap_or(self.rows);
         self.damage.add(self.rows..height);
+        Ok((height, std::mem::take(&mut self.damage)))
+    }
+
+    /// The page, with white rows up to a known height.
+    pub fn finish(mut self) -> Result<(Page, Damage), DecodeError> {
+        let (height, damage) = self.close()?;
         self.grow_to(height)?;
         self.pixels.truncate(height as usize * self.stride);
-        Ok((Page::from_packed(width, height, resolution, self.pixels)?, self.damage))
+        let DecodeOptions { width, resolution, .. } = self.options;
+        Ok((Page::from_packed(width, height, resolution, self.pixels)?, damage))
     }
 
     /// Returns where the new row starts.
     #[inline(always)]
     fn add_row(&mut self) -> Result<usize, DecodeError> {
-        let start = self.rows as usize * self.stride;
-        if start == self.pixels.len() {
+        if self.rows == self.room {
             self.grow_to(self.rows + 1)?;
         }
         self.rows += 1;
-        Ok(start)
+        Ok((self.rows - 1) as usize * self.stride)
     }
 
     #[inline(never)]
@@ -153,11 +173,11 @@ impl Canvas {
         let DecodeOptions { width, height, .. } = self.options;
         limits::check_size(width, rows)?;
         let most = height.unwrap_or_else(|| limits::max_height(width));
-        let length = most.min(rows + (GROWTH / self.stride) as u32) as usize * self.stride;
+        self.room = most.min(rows + (GROWTH / self.stride.max(1)) as u32);
+        let length = self.room as usize * self.stride + MARGIN;
         if length > self.pixels.capacity() {
-            let room =
-                most.min(height.unwrap_or(USUAL_HEIGHT.max(rows * 2))) as usize * self.stride;
-            let more = room.max(length) - self.pixels.len();
+            let likely = most.min(height.unwrap_or(USUAL_HEIGHT.max(rows * 2))) as usize;
+            let more = length.max(likely * self.stride + MARGIN) - self.pixels.len();
             self.pixels.try_reserve_exact(more).map_err(|_| DecodeError::OutOfMemory)?;
         }
         self.pixels.resize(length, 0);

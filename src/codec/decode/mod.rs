@@ -12,7 +12,11 @@ mod row_decoder;
 pub(super) mod rows;
 #[cfg(feature = "station")]
 mod strip;
+#[cfg(test)]
+mod tests;
 mod uncompressed;
+#[cfg_attr(not(feature = "station"), allow(dead_code))]
+pub(super) mod unpainted;
 
 #[cfg(feature = "station")]
 pub(crate) use strip::decode_strip;

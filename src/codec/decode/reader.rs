@@ -85,7 +85,7 @@ impl<'a> BitReader<'a> {
         Self { data, next_byte: at / 8 + 7, window: window_at(data, at), held: 56 - at as u32 % 8 }
     }
 
-    /// Afterwards 56 bits can be skipped.
+    /// Afterwards 56 bits can be skipped, and all 64 of the window are the stream's.
     #[inline(always)]
     pub fn refill(&mut self) {
         self.take(word_at(self.data, self.next_byte));

@@ -43,19 +43,19 @@ pub struct Rows {
 impl Rows {
     /// Reads the row that starts here, with its tag bit in MR.
     #[inline(always)]
-    pub fn read(&mut self, data: &[u8], at: Position) -> Reading {
+    pub fn read(&mut self, kernel: impl Kernel, data: &[u8], at: Position) -> Reading {
         let start = at + usize::from(self.coding == Coding::Mr);
         if self.is_one_dimensional(data, at) {
             rows::one_dimensional(data, start, &mut self.row)
         } else {
-            rows::two_dimensional(data, start, &mut self.row, &self.above)
+            rows::two_dimensional(kernel, data, start, &mut self.row, &self.above)
         }
     }
 
     /// As `read`, for all but the main loop, which alone deserves a copy of its own.
     #[inline(never)]
     pub fn try_read(&mut self, data: &[u8], at: Position) -> Reading {
-        self.read(data, at)
+        self.read(Portable, data, at)
     }
 
     #[inline(always)]
@@ -75,6 +75,8 @@ pub struct RowDecoder {
     has_eols: bool,
     /// Whether a stream that needs no EOLs has shown that it has them.
     pub has_lone_eols: bool,
+    /// Whether the first bad row ends the page.
+    pub stops_at_damage: bool,
     boundary_bits: usize,
     /// Where the row before ended, and so the fill and EOL before `at` begin.
     pub gap_start: Position,
@@ -102,9 +104,12 @@ impl Job for Advance<'_> {
 
 impl RowDecoder {
     pub fn new(options: &DecodeOptions) -> Result<Self, DecodeError> {
-        let canvas = Canvas::new(options)?;
+        Ok(Self::onto(Canvas::new(options)?, options))
+    }
+
+    pub fn onto(canvas: Canvas, options: &DecodeOptions) -> Self {
         let white = Changes::new(options.width);
-        Ok(Self {
+        Self {
             rows: Rows { coding: options.coding, row: white.clone(), above: white },
             canvas,
             at: 0,
@@ -112,18 +117,19 @@ impl RowDecoder {
             eol_pattern: EolPattern::default(),
             has_eols: options.has_eols(),
             has_lone_eols: false,
+            stops_at_damage: false,
             boundary_bits: options.alignment.bits(),
             gap_start: 0,
             has_begun: false,
             is_adrift: false,
             is_suspect: false,
-        })
+        }
     }
 
     /// Reads a row, or whatever stands in its place. Returns false if that takes more data.
     #[inline(always)]
     pub fn step(&mut self, kernel: impl Kernel, input: Input) -> Result<bool, DecodeError> {
-        let reading = self.rows.read(input.data, self.at);
+        let reading = self.rows.read(kernel, input.data, self.at);
         if let Ok(end) = reading
             && let Some(next) = self.start_after(input, end)
             && !self.is_adrift
@@ -212,6 +218,9 @@ impl RowDecoder {
                 self.canvas.break_off()?;
                 (self.at, self.ending) = (at, Some(ending));
             }
+        }
+        if self.stops_at_damage && self.canvas.is_last_row_bad() {
+            self.ending = Some(Ending::Fault);
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ pub fn read(
     mut x: u32,
     mut over: Option<Pattern>,
 ) -> Result<(Position, u32), RowFault> {
+    row.is_irregular = true;
     loop {
         let Some(mut pattern) = over.take().or_else(|| read_pattern(data, &mut at)) else {
             // The last row may run straight into the end mark.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::codec::changes::Changes;
 use crate::codec::decode::{reader, rows};
+use crate::codec::kernel::Portable;
 use crate::codec::{Coding, DecodeOptions, Eols};
 use crate::limits::MAX_WIDTH;
 
@@ -65,7 +66,7 @@ fn rightmost_changes(sample: &[u8], layout: &DecodeOptions) -> Vec<u32> {
     let (mut row, mut above) = (Changes::new(MAX_WIDTH), Changes::new(MAX_WIDTH));
     let (mut records, mut at) = (Vec::new(), 0);
     loop {
-        let reading = rows::two_dimensional(sample, at, &mut row, &above);
+        let reading = rows::two_dimensional(Portable, sample, at, &mut row, &above);
         // A change near the assumed edge says only that the row ended in black.
         for x in row.slots[1..row.end].iter().map(|&x| u32::from(x)).filter(|&x| x < MAX_WIDTH / 2)
         {

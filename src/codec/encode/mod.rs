@@ -8,7 +8,7 @@ use faxwright_tables::{Code, EOL};
 use super::changes::Changes;
 use super::kernel::{self, Job, Kernel};
 use super::{BitOrder, Coding, EncodeOptions, EndMark, Eols, jbig, reverse_bits};
-use crate::Page;
+use crate::{Page, Resolution};
 pub(super) use rows::row_bits;
 use writer::{BitWriter, Cursor};
 
@@ -27,11 +27,7 @@ pub fn encode(page: &Page, options: &EncodeOptions) -> Vec<u8> {
     if options.coding == Coding::Jbig {
         return jbig::encode(page);
     }
-    let mut stream = kernel::run(Encode { page, options: *options });
-    if options.bit_order == BitOrder::LsbFirst {
-        reverse_bits(&mut stream);
-    }
-    stream
+    kernel::run(Encode { page, options: *options })
 }
 
 #[derive(Clone, Copy)]
@@ -46,38 +42,108 @@ impl Job for Encode<'_> {
     #[inline(always)]
     fn run(self, kernel: impl Kernel) -> Vec<u8> {
         let Self { page, options } = self;
-        let marks = Marks::new(&options);
-        let standard_k = if page.resolution().y() < 150 { 2 } else { 4 };
-        let k = options.k.map_or(standard_k, |k| k.get());
+        let mut encoder = RowEncoder::new(&options, page.resolution(), page.data().len() / 4);
         let (mut first, mut second) = (Changes::new(page.width()), Changes::new(page.width()));
         let (mut row, mut above) = (&mut first, &mut second);
-        let mut stream = Vec::with_capacity(page.data().len() / 4);
-        let (mut cursor, mut fill, mut rows_since_1d) = (Cursor::default(), 0, 0);
         for pixels in page.rows() {
             row.find(kernel, pixels);
-            let most = cursor.full_bytes + rows::most_bytes(row, above) + marks.most_bytes;
-            if stream.len() < most {
-                stream.resize(most + 4096, 0);
-            }
-            let mut writer = BitWriter::resume(&mut stream, cursor);
-            let alone = options.coding == Coding::Mh || marks.tagged && rows_since_1d == 0;
-            marks.start_row(&mut writer, fill, alone);
-            let start = writer.bits_written();
-            if alone {
-                rows::one_dimensional(kernel, &mut writer, row);
-            } else {
-                rows::two_dimensional(&mut writer, row, above);
-            }
-            fill = marks.min_data_bits.saturating_sub(writer.bits_written() - start);
-            cursor = writer.cursor();
-            rows_since_1d = if rows_since_1d + 1 == k { 0 } else { rows_since_1d + 1 };
+            encoder.add(kernel, row, above);
             std::mem::swap(&mut row, &mut above);
         }
-        let mut writer = BitWriter::resume(&mut stream, cursor);
-        marks.end_page(&mut writer, fill, &options);
+        encoder.finish()
+    }
+}
+
+/// An MH, MR or MMR stream as it grows.
+pub(super) struct RowEncoder {
+    options: EncodeOptions,
+    marks: Marks,
+    k: u8,
+    rows_since_1d: u8,
+    stream: Vec<u8>,
+    cursor: Cursor,
+    /// The zeros that the last row still needs to be as long as the options ask.
+    fill: usize,
+}
+
+impl RowEncoder {
+    #[inline(always)]
+    pub fn new(options: &EncodeOptions, resolution: Resolution, likely_bytes: usize) -> Self {
+        let standard_k = if resolution.y() < 150 { 2 } else { 4 };
+        Self {
+            options: *options,
+            marks: Marks::new(options),
+            k: options.k.map_or(standard_k, |k| k.get()),
+            rows_since_1d: 0,
+            stream: Vec::with_capacity(likely_bytes),
+            cursor: Cursor::default(),
+            fill: 0,
+        }
+    }
+
+    /// Neither row may have an empty run within it.
+    #[inline(always)]
+    pub fn add(&mut self, kernel: impl Kernel, row: &Changes, above: &Changes) {
+        let marks = &self.marks;
+        let most = self.cursor.full_bytes + rows::most_bytes(row, above) + marks.most_bytes;
+        if self.stream.len() < most {
+            self.stream.resize(most + 4096, 0);
+        }
+        let mut writer = BitWriter::resume(&mut self.stream, self.cursor);
+        let alone = self.options.coding == Coding::Mh || marks.tagged && self.rows_since_1d == 0;
+        marks.start_row(&mut writer, self.fill, alone);
+        let start = writer.bits_written();
+        if alone {
+            rows::one_dimensional(kernel, &mut writer, row);
+        } else {
+            rows::two_dimensional(kernel, &mut writer, row, above);
+        }
+        self.fill = marks.min_data_bits.saturating_sub(writer.bits_written() - start);
+        self.cursor = writer.cursor();
+        self.rows_since_1d =
+            if self.rows_since_1d + 1 == self.k { 0 } else { self.rows_since_1d + 1 };
+    }
+
+    /// After one row at least.
+    #[inline(always)]
+    pub fn finish(mut self) -> Vec<u8> {
+        let mut writer = BitWriter::resume(&mut self.stream, self.cursor);
+        self.marks.end_page(&mut writer, self.fill, &self.options);
         let length = writer.cursor().full_bytes;
-        stream.truncate(length);
-        stream
+        self.stream.truncate(length);
+        if self.options.bit_order == BitOrder::LsbFirst {
+            reverse_bits(&mut self.stream);
+        }
+        self.stream
+    }
+}
+
+/// Codes rows as a decoder reads them.
+pub(super) struct Recoder {
+    pub encoder: RowEncoder,
+    /// Its own, since a decoder starts each strip under a white row.
+    pub above: Changes,
+}
+
+impl Recoder {
+    #[inline(always)]
+    pub fn add(&mut self, kernel: impl Kernel, row: &Changes) {
+        kernel.run(Recode(self, row));
+    }
+}
+
+struct Recode<'a>(&'a mut Recoder, &'a Changes);
+
+impl Job for Recode<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, kernel: impl Kernel) {
+        let Self(Recoder { encoder, above }, row) = self;
+        if !row.is_irregular {
+            encoder.add(kernel, row, above);
+            above.copy(row);
+        }
     }
 }
 

@@ -1,11 +1,11 @@
 //! One row's changes as code words.
 
-use faxwright_tables::{HORIZONTAL, PASS, RUN_CODES, VERTICAL};
+use faxwright_tables::{HORIZONTAL, PASS, RUN_CODES, VERTICAL, four_verticals};
 
 use super::writer::{BitWriter, CAPACITY, Cursor};
-use crate::codec::changes::Changes;
+use crate::codec::changes::{Changes, window};
 use crate::codec::cold_path;
-use crate::codec::kernel::{BATCH, Batch, Kernel, Portable};
+use crate::codec::kernel::{BATCH, Batch, Job, Kernel, Portable};
 
 const WHITE: usize = 0;
 const LONGEST_MAKE_UP: usize = 2560;
@@ -20,7 +20,7 @@ pub fn row_bits(row: &Changes, above: Option<&Changes>, scratch: &mut Vec<u8>) -
     scratch.resize(scratch.len().max(most_bytes(row, above.unwrap_or(row)) + 16), 0);
     let mut writer = BitWriter::resume(scratch, Cursor::default());
     match above {
-        Some(above) => two_dimensional(&mut writer, row, above),
+        Some(above) => two_dimensional(Portable, &mut writer, row, above),
         None => one_dimensional(Portable, &mut writer, row),
     }
     writer.bits_written()
@@ -42,12 +42,34 @@ fn take_run(writer: &mut BitWriter, colour: usize, mut run: usize) {
 
 /// Runs of white and black in turn (T.4 clause 4.1).
 #[inline(always)]
-pub fn one_dimensional(kernel: impl Kernel, writer: &mut BitWriter, row: &Changes) {
+pub fn one_dimensional<K: Kernel>(kernel: K, writer: &mut BitWriter, row: &Changes) {
+    if K::HAS_LANES && row.end > 4 {
+        *writer = kernel.run(InBatches(std::mem::take(writer), row));
+    } else {
+        runs_in_turn(writer, &row.slots[..=row.end]);
+    }
+}
+
+/// Apart from the loop over the page, so that it has the registers to itself.
+struct InBatches<'a, 'b>(BitWriter<'a>, &'b Changes);
+
+impl<'a> Job for InBatches<'a, '_> {
+    type Output = BitWriter<'a>;
+
+    #[inline(always)]
+    fn run(self, kernel: impl Kernel) -> BitWriter<'a> {
+        let Self(mut writer, row) = self;
+        batches(kernel, &mut writer, row);
+        writer
+    }
+}
+
+#[inline(always)]
+fn batches(kernel: impl Kernel, writer: &mut BitWriter, row: &Changes) {
     const { assert!(Batch::MOST_BITS <= CAPACITY) };
     for first in (0..row.end).step_by(BATCH) {
-        let (edges, count) = (&row.slots[first..], BATCH.min(row.end - first));
-        match edges.first_chunk().filter(|_| count > 1).and_then(|edges| kernel.codes(edges, count))
-        {
+        let (edges, count) = (window(&row.slots, first), BATCH.min(row.end - first));
+        match kernel.codes(edges, count) {
             Some(Batch { bits, lengths }) => {
                 for (&bits, &length) in bits.iter().zip(&lengths) {
                     writer.take_bits(bits, length as u32);
@@ -77,10 +99,55 @@ fn runs_in_turn(writer: &mut BitWriter, edges: &[u16]) {
 
 /// Each change against the row above (T.4 clause 4.2.1.3, whose names these are).
 #[inline(always)]
-pub fn two_dimensional(writer: &mut BitWriter, row: &Changes, above: &Changes) {
+pub fn two_dimensional<K: Kernel>(
+    kernel: K,
+    writer: &mut BitWriter,
+    row: &Changes,
+    above: &Changes,
+) {
+    if K::HAS_LANES && above.has_long_runs() {
+        *writer = kernel.run(InLanes(std::mem::take(writer), row, above));
+    } else {
+        modes::<false>(kernel, writer, row, above);
+    }
+}
+
+/// Likewise apart.
+struct InLanes<'a, 'b>(BitWriter<'a>, &'b Changes, &'b Changes);
+
+impl<'a> Job for InLanes<'a, '_> {
+    type Output = BitWriter<'a>;
+
+    #[inline(always)]
+    fn run(self, kernel: impl Kernel) -> BitWriter<'a> {
+        let Self(mut writer, row, above) = self;
+        modes::<true>(kernel, &mut writer, row, above);
+        writer
+    }
+}
+
+#[inline(always)]
+fn modes<const IN_LANES: bool>(
+    kernel: impl Kernel,
+    writer: &mut BitWriter,
+    row: &Changes,
+    above: &Changes,
+) {
     let (width, row, above) = (row.width as usize, &*row.slots, &*above.slots);
     let (mut a0, mut a, mut b) = (0, 1, 1);
     loop {
+        if IN_LANES {
+            loop {
+                let places = kernel.match_lanes(window(row, a), window(above, b - 1));
+                let count = put_verticals(writer, places);
+                if count < 8 {
+                    (a, b) = (a + count, b + count);
+                    break;
+                }
+                (a, b) = (a + 8, b + 8);
+            }
+            a0 = a0.max(row[a - 1].into());
+        }
         let (a1, b1, b2) = (usize::from(row[a]), usize::from(above[b]), usize::from(above[b + 1]));
         if b2 < a1 {
             writer.put(PASS);
@@ -106,4 +173,18 @@ pub fn two_dimensional(writer: &mut BitWriter, row: &Changes, above: &Changes) {
             b += 2;
         }
     }
+}
+
+/// Puts the codes that [`Kernel::match_lanes`] has found up to the first that it has not, and returns
+/// how many they are.
+#[inline(always)]
+fn put_verticals(writer: &mut BitWriter, places: u64) -> usize {
+    let unfit = places & 0x8080_8080_8080_8080;
+    // All ones from the first unfit byte on.
+    let places = (places | (unfit >> 7).wrapping_neg() | unfit >> 7) & 0x0707_0707_0707_0707;
+    let pairs = (places | places >> 5) & 0x003F_003F_003F_003F;
+    let fours = pairs | pairs >> 10;
+    writer.take(four_verticals(fours as usize));
+    writer.put(four_verticals((fours >> 32) as usize));
+    unfit.trailing_zeros() as usize / 8
 }

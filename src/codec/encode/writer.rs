@@ -6,6 +6,7 @@ use faxwright_tables::Code;
 pub const CAPACITY: u32 = 56;
 
 /// Writes eight bytes at every flush and keeps those that are full, so it never asks whether to.
+#[derive(Default)]
 pub struct BitWriter<'a> {
     /// From the first byte that is not yet full.
     rest: &'a mut [u8],

@@ -5,7 +5,7 @@
 
 use super::Effort;
 use crate::codec::Decoded;
-use crate::codec::kernel::{Kernel, Portable, Toggles};
+use crate::codec::kernel::{Kernel, MARGIN, Portable};
 
 /// How strongly each bit of a context draws the pixel to its own colour, the lowest bit first: three
 /// pixels to the left, five in the row above and four in the next, each from the right.
@@ -24,14 +24,13 @@ pub struct Model {
     width: u16,
     /// The latest three rows, the oldest first, with a white byte after each.
     rows: [Vec<u8>; 3],
-    toggles: Box<Toggles>,
 }
 
 impl Model {
     pub fn learn(width: u32, decoded: Option<&Decoded>, effort: &mut Effort) -> Self {
         let stride = width.div_ceil(8) as usize;
         let rows = std::array::from_fn(|_| vec![0; stride + 1]);
-        let mut model = Self { costs: vec![], width: width as u16, rows, toggles: Toggles::new() };
+        let mut model = Self { costs: vec![], width: width as u16, rows };
         let mut counts = vec![[0_u32; 2]; CONTEXTS];
         if let Some(Decoded { page, damage, .. }) = decoded {
             for (y, row) in (0..).zip(page.rows()).take(MOST_BYTES_STUDIED / stride) {
@@ -51,9 +50,12 @@ impl Model {
     pub fn pass(&mut self, changes: &[u16]) {
         self.rows.rotate_left(1);
         let row = &mut self.rows[2];
-        row.fill(0);
+        let length = row.len();
+        row.clear();
+        row.resize(length + MARGIN, 0);
         let edges: Vec<u16> = changes.iter().copied().chain([self.width]).collect();
-        Portable.paint(edges.as_chunks().0, &mut self.toggles, row);
+        Portable.paint(edges.as_chunks().0, edges.len() / 2, row);
+        row.truncate(length);
     }
 
     /// Takes the next row and the fill after it, and returns the bits that they are worth.

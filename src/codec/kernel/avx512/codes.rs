@@ -1,37 +1,11 @@
-//! Looks up the codes of 32 runs at once. No code word has more than eight bits after its leading
-//! zeros, so each table is 64 bytes: one register.
-
-#![allow(unsafe_code)]
+//! Looks up the codes of 32 runs at once. Each table is one register.
 
 use std::arch::x86_64::*;
 
 use faxwright_tables::RUN_CODES;
 
-use super::{BATCH, Batch};
-
-#[derive(Clone, Copy)]
-struct Table {
-    bits: [u8; 64],
-    lengths: [u8; 64],
-}
-
-/// For white and then black, the make-up codes by the run's 64s and the terminating codes.
-static TABLES: [Table; 4] = {
-    let mut tables = [Table { bits: [0; 64], lengths: [0; 64] }; 4];
-    let mut entry = 0;
-    while entry < 2 * 64 {
-        let (colour, index) = (entry / 64, entry % 64);
-        let (codes, empty) = (&RUN_CODES[colour], RUN_CODES[colour][0].len);
-        if index > 0 && index * 64 < codes.len() {
-            tables[colour * 2].bits[index] = (codes[index * 64].bits >> empty) as u8;
-            tables[colour * 2].lengths[index] = (codes[index * 64].len - empty) as u8;
-        }
-        tables[colour * 2 + 1].bits[index] = codes[index].bits as u8;
-        tables[colour * 2 + 1].lengths[index] = codes[index].len as u8;
-        entry += 1;
-    }
-    tables
-};
+use crate::codec::kernel::code_tables::TABLES;
+use crate::codec::kernel::{BATCH, Batch};
 
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi,bmi2")]

@@ -3,26 +3,35 @@
 
 #![allow(unsafe_code)]
 
+mod codes;
+
 use std::arch::x86_64::*;
 
+use faxwright_tables::Lanes;
+
 use super::avx2::Avx2;
-use super::{BATCH, Batch, Job, Kernel, Toggles, avx512_codes};
+use super::{BATCH, Batch, Job, Kernel};
 
 /// Proof that the processor has the instructions.
 #[derive(Clone, Copy)]
-pub struct Avx512(());
+pub struct Avx512(Avx2);
 
 impl Avx512 {
     pub fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx512bw")
+        let has_the_rest = is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
-            && is_x86_feature_detected!("gfni")
-            && Avx2::detect().is_some())
-        .then_some(Self(()))
+            && is_x86_feature_detected!("gfni");
+        Avx2::detect().filter(|_| has_the_rest).map(Self)
     }
+}
 
-    pub fn run<J: Job>(self, job: J) -> J::Output {
+impl Kernel for Avx512 {
+    const HAS_LANES: bool = true;
+
+    #[inline(always)]
+    fn run<J: Job>(self, job: J) -> J::Output {
+        #[inline(never)]
         #[target_feature(
             enable = "avx512bw,avx512vbmi,avx512vbmi2,gfni,bmi1,bmi2,lzcnt,movbe,popcnt"
         )]
@@ -32,9 +41,7 @@ impl Avx512 {
         // SAFETY: `self` exists only where `detect` found these features.
         unsafe { compiled(self, job) }
     }
-}
 
-impl Kernel for Avx512 {
     #[inline(always)]
     fn find(self, row: &[u8], changes: &mut [u16]) -> usize {
         // SAFETY: `self` exists only where `detect` found these features.
@@ -42,18 +49,24 @@ impl Kernel for Avx512 {
     }
 
     #[inline(always)]
-    fn paint(self, black_runs: &[[u16; 2]], toggles: &mut Toggles, row: &mut [u8]) {
-        if !black_runs.is_empty() {
-            toggles.mark(black_runs);
-            // SAFETY: `self` exists only where `detect` found these features.
-            unsafe { paint(toggles, row) }
-        }
+    fn paint(self, black_runs: &[[u16; 2]], count: usize, row: &mut [u8]) {
+        self.0.paint(black_runs, count, row);
     }
 
     #[inline(always)]
     fn codes(self, edges: &[u16; BATCH + 1], count: usize) -> Option<Batch> {
         // SAFETY: `self` exists only where `detect` found these features.
-        unsafe { avx512_codes::codes(edges, count) }
+        unsafe { codes::codes(edges, count) }
+    }
+
+    #[inline(always)]
+    fn match_lanes(self, row: &[u16; 8], above: &[u16; 10]) -> u64 {
+        self.0.match_lanes(row, above)
+    }
+
+    #[inline(always)]
+    fn follow_lanes(self, lanes: &Lanes, above: &[u16; 9], row: &mut [u16; 8]) -> Option<usize> {
+        self.0.follow_lanes(lanes, above, row)
     }
 }
 
@@ -115,29 +128,4 @@ fn find(row: &[u8], changes: &mut [u16]) -> usize {
         }
     }
     count
-}
-
-#[inline]
-#[target_feature(enable = "avx512bw,bmi2")]
-fn paint(toggles: &mut Toggles, row: &mut [u8]) {
-    let big_endian =
-        _mm512_broadcast_i32x4(_mm_set_epi64x(0x0809_0A0B_0C0D_0E0F, 0x0001_0203_0405_0607));
-    let (mut black, beyond) = (0_u8, row.len() / 8);
-    for (block, toggled) in row.chunks_mut(64).zip(toggles.0.as_chunks_mut::<8>().0) {
-        // SAFETY: `toggled` is eight words long.
-        let words = unsafe { _mm512_loadu_si512(toggled.as_ptr().cast()) };
-        *toggled = [0; 8];
-        let odd = _mm512_test_epi64_mask(words, _mm512_set1_epi64(1));
-        let ends_black = [1, 2, 4].iter().fold(odd, |sum, by| sum ^ sum << by) ^ black;
-        black = (ends_black as i8 >> 7) as u8;
-        let pixels = _mm512_mask_xor_epi64(words, ends_black ^ odd, words, _mm512_set1_epi64(-1));
-        let (present, bytes) =
-            (_bzhi_u64(u64::MAX, block.len() as u32), _mm512_shuffle_epi8(pixels, big_endian));
-        // SAFETY: the mask keeps the store to the bytes of `block`.
-        unsafe { _mm512_mask_storeu_epi8(block.as_mut_ptr().cast(), present, bytes) };
-    }
-    // A run that ends at the edge may have marked the word beyond it.
-    if let Some(word) = toggles.0.get_mut(beyond) {
-        *word = 0;
-    }
 }
