@@ -1,8 +1,8 @@
 //! Where a sheet of any size goes on a fax page.
 
 use super::error::{ComposeError, MAX_INCHES};
-use crate::page::{FAX_WIDTH, FAX_WIDTHS};
-use crate::{Page, Resolution};
+use crate::Resolution;
+use crate::page::{Dimensions, FAX_WIDTH, FAX_WIDTHS};
 
 /// A sheet that need shrink no more than this is not worth turning.
 const TURN_BELOW_SCALE: f64 = 0.9;
@@ -19,8 +19,8 @@ pub(super) fn page_width(resolution: Resolution) -> u32 {
 ///
 /// Programs tag fax pages with 200 x 200, 72 x 72 and worse, so only the pixels' shape counts. The
 /// wider pages are also common sizes of picture, and must be tagged about right.
-pub(super) fn fax_resolution(page: &Page) -> Option<Resolution> {
-    let (x, y) = (page.resolution().x(), page.resolution().y());
+pub(super) fn fax_resolution(page: Dimensions) -> Option<Resolution> {
+    let (x, y) = (page.resolution.x(), page.resolution.y());
     let nearest = match y * 100 / x {
         ..70 => Resolution::STANDARD,
         70..140 => Resolution::FINE,
@@ -28,8 +28,8 @@ pub(super) fn fax_resolution(page: &Page) -> Option<Resolution> {
     };
     let near = |stated: u32, standard: u32| stated.abs_diff(standard) * 100 <= standard * 3;
     let tagged_as_fax = near(x, nearest.x()) && near(y, nearest.y());
-    let is_wide_fax = tagged_as_fax && FAX_WIDTHS.contains(&page.width());
-    (page.width() == FAX_WIDTH || is_wide_fax).then_some(nearest)
+    let is_wide_fax = tagged_as_fax && FAX_WIDTHS.contains(&page.width);
+    (page.width == FAX_WIDTH || is_wide_fax).then_some(nearest)
 }
 
 /// A size on paper, in inches.
@@ -102,6 +102,7 @@ impl Placement {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Page;
 
     fn fitted(width: f64, height: f64, resolution: Resolution) -> (bool, u32, u32) {
         let placement = Sheet { width, height }.fit(resolution);
@@ -136,7 +137,7 @@ mod tests {
             (1700, 204, 196, None),
         ] {
             let page = Page::blank(width, 1, Resolution::new(x, y).unwrap()).unwrap();
-            assert_eq!(fax_resolution(&page), expected, "{page:?}");
+            assert_eq!(fax_resolution(page.dimensions()), expected, "{page:?}");
         }
     }
 }

@@ -10,7 +10,7 @@ use super::options::{ComposeOptions, Mode};
 use super::remark::Composed;
 use super::rescale::place;
 use super::{dither, threshold};
-use crate::page::{FAX_WIDTH, GreyPage, Raster, limits};
+use crate::page::{Dimensions, FAX_WIDTH, GreyPage, Raster, limits};
 use crate::{Orientation, Page, PageError, Resolution};
 
 /// Fits a raster to a fax page and makes it black and white. A fax page passes pixel for pixel,
@@ -30,8 +30,10 @@ pub(crate) fn prepare_with_warnings(
         }
         raster => {
             let Composed { page, remarks } = to_bilevel(raster, options)?;
-            let page =
-                if options.exact { relabel(page, options) } else { fit_bilevel(page, options)? };
+            let page = match passing_resolution(page.dimensions(), options) {
+                Some(resolution) => page.with_resolution(resolution),
+                None => fit_bilevel(page, options)?,
+            };
             Ok(Composed { page, remarks })
         }
     }
@@ -91,7 +93,7 @@ impl Method {
 /// Converts a page to the width and resolution that a far end can take, in true proportions and
 /// never cropped. A narrower page is centred.
 pub(crate) fn conform(page: &Page, width: u32, resolution: Resolution) -> Result<Page, PageError> {
-    let own = fax_resolution(page).unwrap_or(page.resolution());
+    let own = fax_resolution(page.dimensions()).unwrap_or(page.resolution());
     place(page, Sheet::of_pixels(page.width(), page.height(), own).fit_upright(width, resolution))
 }
 
@@ -117,20 +119,19 @@ fn is_black_and_white(grey: &GreyPage) -> bool {
     grey.pixels.iter().all(|&pixel| pixel == 0 || pixel == u8::MAX)
 }
 
-fn relabel(page: Page, options: &ComposeOptions) -> Page {
-    let untagged_fax = page.width() == FAX_WIDTH && page.resolution() == SQUARE;
-    let own = if untagged_fax { Resolution::FINE } else { page.resolution() };
-    page.with_resolution(options.resolution.unwrap_or(own))
+/// The resolution that [`prepare`] gives a black and white page, if it leaves the pixels as they are.
+pub(crate) fn passing_resolution(page: Dimensions, options: &ComposeOptions) -> Option<Resolution> {
+    if options.exact {
+        let untagged_fax = page.width == FAX_WIDTH && page.resolution == SQUARE;
+        let own = if untagged_fax { Resolution::FINE } else { page.resolution };
+        return Some(options.resolution.unwrap_or(own));
+    }
+    fax_resolution(page).filter(|&own| options.resolution.is_none_or(|wanted| wanted == own))
 }
 
 fn fit_bilevel(mut page: Page, options: &ComposeOptions) -> Result<Page, PageError> {
-    if let Some(own) = fax_resolution(&page) {
-        return match options.resolution {
-            Some(wanted) if wanted != own => {
-                conform(&page, page.width() * wanted.x() / own.x(), wanted)
-            }
-            _ => Ok(page.with_resolution(own)),
-        };
+    if let Some((own, wanted)) = fax_resolution(page.dimensions()).zip(options.resolution) {
+        return conform(&page, page.width() * wanted.x() / own.x(), wanted);
     }
     let sheet = Sheet::of_pixels(page.width(), page.height(), credible(page.resolution()));
     let placement = sheet.fit(options.resolution_or_fine());

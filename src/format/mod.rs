@@ -20,7 +20,7 @@ pub use error::FormatError;
 pub(crate) use source::{Source, describe};
 use stored::Budget;
 pub use stored::{Reception, Storage};
-pub(crate) use stored::{Remarks, StoredPage};
+pub(crate) use stored::{Remarks, StoredCode, StoredPage};
 
 /// A file whose pages have been found.
 pub(crate) trait Container: Send + Sync {
@@ -29,6 +29,12 @@ pub(crate) trait Container: Send + Sync {
 
     /// Decodes a page, counted from 0.
     fn page(&self, index: usize) -> Result<StoredPage, FormatError>;
+
+    /// The page still in its coding, if a flawless reading of that would be all that
+    /// [`page`](Self::page) does. Any trouble is left for that to report.
+    fn coded_page(&self, _index: usize) -> Option<StoredCode> {
+        None
+    }
 }
 
 /// Opens a file that starts with the signature of a container, and no other. A raw stream has none.

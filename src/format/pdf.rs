@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::Reception;
-use crate::codec::{self, Coding, EncodeOptions};
-use crate::{Page, Resolution};
+use crate::codec::{self, CodedPage, Coding, EncodeOptions};
+use crate::page::{Dimensions, Page};
 
 /// The catalogue and the page tree. They are written last, when the pages are known.
 const FIXED_OBJECTS: usize = 2;
@@ -13,9 +13,7 @@ const OBJECTS_PER_PAGE: usize = 3;
 
 /// A page ready for the file.
 pub(crate) struct Image {
-    width: u32,
-    height: u32,
-    resolution: Resolution,
+    dimensions: Dimensions,
     data: Vec<u8>,
     /// The entries of the document's information dictionary, should this be its first page.
     information: Option<String>,
@@ -24,8 +22,13 @@ pub(crate) struct Image {
 impl Image {
     pub fn new(page: &Page) -> Self {
         let data = codec::encode(page, &EncodeOptions::new(Coding::Mmr));
-        let (width, height, resolution) = (page.width(), page.height(), page.resolution());
-        Self { width, height, resolution, data, information: None }
+        Self { dimensions: page.dimensions(), data, information: None }
+    }
+
+    /// As [`Self::new`], if the page is flawless.
+    pub fn recoded(page: &CodedPage) -> Option<Self> {
+        let data = page.recode(&EncodeOptions::new(Coding::Mmr))?;
+        Some(Self { dimensions: page.dimensions(), data, information: None })
     }
 
     /// Has the file say who sent the page, and when.
@@ -78,7 +81,8 @@ impl<W: Write> Writer<W> {
     }
 
     pub fn add(&mut self, image: &Image) -> io::Result<()> {
-        let Image { width, height, resolution, data, information } = image;
+        let Image { dimensions: Dimensions { width, height, resolution }, data, information } =
+            image;
         if self.position == 0 {
             self.information.clone_from(information);
             // The bytes above 127 tell programs that move files not to treat this one as text.

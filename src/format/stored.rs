@@ -1,7 +1,7 @@
 //! A page as a container holds it, and what the container says about it.
 
 use super::FormatError;
-use crate::codec::{BitOrder, Coding, Damage};
+use crate::codec::{BitOrder, CodedPage, Coding, Damage};
 use crate::limits::{self, MAX_PAGES};
 use crate::page::{FAX_WIDTHS, Raster};
 use crate::{Page, Resolution};
@@ -76,6 +76,13 @@ pub(crate) struct StoredPage {
     pub raster: Raster,
     pub damage: Damage,
     pub remarks: Remarks,
+    pub storage: Storage,
+    pub reception: Reception,
+}
+
+/// A page that has not been decoded.
+pub(crate) struct StoredCode {
+    pub page: CodedPage,
     pub storage: Storage,
     pub reception: Reception,
 }

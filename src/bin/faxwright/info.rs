@@ -6,19 +6,19 @@ use std::slice;
 use clap::ValueHint;
 use faxwright::codec::BitOrder;
 use faxwright::station::documents::{
-    InputPage, Pages, ReadError, ReadOptions, Reception, files_in,
+    PageSummary, Pages, ReadError, ReadOptions, Reception, files_in,
 };
 use serde_json::{Value, json};
 
 use crate::convert::end_batch;
 use crate::failure::Failure;
-use crate::flags::documents::{StreamFlags, warn_about};
+use crate::flags::documents::StreamFlags;
 use crate::report::resolution_json;
 use crate::terminal;
 
 /// Show a fax's pages: size, resolution, coding and damaged rows
 ///
-/// Every page is decoded, so with --strict this checks that files are sound.
+/// Every page is read, so with --strict this checks that files are sound.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   faxwright info fax.tif
@@ -57,7 +57,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     end_batch(failures, inputs.len(), args.json.then_some(files))
 }
 
-/// What is kept of a file's pages once their pixels are gone.
+/// What is kept of a file's pages.
 #[derive(Default)]
 struct File {
     format: Option<String>,
@@ -71,11 +71,11 @@ impl File {
     /// Returns what was wrong with the pages that could not be read.
     fn read(&mut self, path: &PathBuf, options: &ReadOptions) -> Result<Vec<ReadError>, ReadError> {
         let pages = Pages::stored(slice::from_ref(path), options)?;
-        Ok(pages.filter_map(|page| page.map(|page| self.add(page)).err()).collect())
+        Ok(pages.summaries().filter_map(|page| page.map(|page| self.add(page)).err()).collect())
     }
 
-    fn add(&mut self, input: InputPage) {
-        warn_about(&input);
+    fn add(&mut self, input: PageSummary) {
+        input.warnings.iter().for_each(terminal::warn);
         self.lines.push(page_line(&input));
         self.pages.push(page_json(&input));
         self.warnings.extend(input.warnings);
@@ -124,13 +124,14 @@ fn joined(facts: impl IntoIterator<Item = Option<String>>) -> String {
     facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn page_line(InputPage { page, origin, damage, storage, reception, .. }: &InputPage) -> String {
+fn page_line(page: &PageSummary) -> String {
+    let PageSummary { origin, damage, storage, reception, .. } = page;
     let millimetres = |pixels: u32, per_inch: u32| f64::from(pixels) * 25.4 / f64::from(per_inch);
-    let resolution = page.resolution();
+    let resolution = page.resolution;
     let (across, down) =
-        (millimetres(page.width(), resolution.x()), millimetres(page.height(), resolution.y()));
+        (millimetres(page.width, resolution.x()), millimetres(page.height, resolution.y()));
     let facts = [
-        Some(format!("{} x {} pixels", page.width(), page.height())),
+        Some(format!("{} x {} pixels", page.width, page.height)),
         Some(format!("{resolution}{}", if storage.resolution_assumed { " (assumed)" } else { "" })),
         Some(format!("{across:.0} x {down:.0} mm")),
         storage
@@ -147,13 +148,14 @@ fn page_line(InputPage { page, origin, damage, storage, reception, .. }: &InputP
     format!("  page {}: {}", origin.number, joined(facts))
 }
 
-fn page_json(InputPage { page, origin, damage, storage, reception, .. }: &InputPage) -> Value {
+fn page_json(page: &PageSummary) -> Value {
+    let PageSummary { origin, damage, storage, reception, .. } = page;
     let spans: Vec<_> = damage.spans().iter().map(|span| [span.start + 1, span.end]).collect();
     json!({
         "page": origin.number,
-        "width": page.width(),
-        "height": page.height(),
-        "resolution": resolution_json(page.resolution()),
+        "width": page.width,
+        "height": page.height,
+        "resolution": resolution_json(page.resolution),
         "resolution_assumed": storage.resolution_assumed,
         "coding": storage.compression.as_deref().map(str::to_lowercase),
         "bit_order": storage.bit_order.map(|order| if order == BitOrder::MsbFirst { "msb" } else { "lsb" }),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::directory::Directory;
 use super::tag;
-use crate::codec::{Alignment, BitOrder, Coding, Eols};
+use crate::codec::{Alignment, BitOrder, CodedPage, Coding, DecodeOptions, Eols};
 use crate::format::{FormatError, Source};
 use crate::limits;
 use crate::page::FAX_WIDTH;
@@ -275,6 +275,13 @@ impl Chunks {
 
     pub fn reverse_bits(&mut self) {
         crate::codec::reverse_bits(&mut self.data);
+    }
+
+    /// The strips of a page in a fax coding, if the file has them all.
+    pub fn into_coded(self, layout: &Layout, options: &DecodeOptions) -> Option<CodedPage> {
+        let strip = |chunk: Chunk| Some((self.places.get(chunk.index)?.clone(), chunk.rows));
+        let strips = layout.chunks().map(strip).collect::<Option<_>>()?;
+        Some(CodedPage::new(self.data, strips, options))
     }
 
     /// Gives up the bytes if they are the rows of the page already, in order and all there.

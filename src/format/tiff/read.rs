@@ -7,11 +7,11 @@ use super::layout::{Chunks, Layout, Scheme};
 use super::resolution::stated_resolution;
 use super::salvage::{self, Entry};
 use super::{bilevel, grey, reception, strays, tag};
-use crate::Orientation;
-use crate::codec::{BitOrder, Damage};
+use crate::codec::{BitOrder, Coding, Damage, DecodeOptions};
 use crate::format::stored::assumed_resolution;
-use crate::format::{Container, FormatError, Remarks, Source, Storage, StoredPage};
+use crate::format::{Container, FormatError, Remarks, Source, Storage, StoredCode, StoredPage};
 use crate::page::{GreyPage, Raster};
+use crate::{Orientation, Resolution};
 
 pub struct Reader {
     file: File,
@@ -54,6 +54,44 @@ impl Container for Reader {
             Entry::Rescued(page) => page.page(&file.source, &file.reserve, *repair),
         }
     }
+
+    fn coded_page(&self, index: usize) -> Option<StoredCode> {
+        let Entry::Listed(offset) = self.pages[index] else { return None };
+        let directory = &self.file.directory(offset).ok()??;
+        let layout = Layout::of(directory).ok()?;
+        let Scheme::Fax { coding, eols, alignment } = layout.scheme else { return None };
+        let is_as_shown = orientation(directory) == 1 && !bilevel::zero_is_black(directory);
+        let is_in_strips = layout.height.is_some() && layout.chunk_width == layout.width;
+        if coding == Coding::Jbig || !is_as_shown || !is_in_strips {
+            return None;
+        }
+        let chunks = Chunks::read(&self.file.source, &layout.places(directory)).ok()?;
+        let storage = storage(directory, &layout, chunks.len());
+        let options = DecodeOptions::new(coding, layout.width);
+        let (bit_order, resolution) = (layout.bit_order, resolution(directory, &layout));
+        let options = DecodeOptions { eols, alignment, bit_order, resolution, ..options };
+        let page = chunks.into_coded(&layout, &options)?;
+        Some(StoredCode { page, storage, reception: reception::read(directory) })
+    }
+}
+
+fn orientation(directory: &Directory) -> u32 {
+    directory.number(tag::ORIENTATION).filter(|value| (1..=8).contains(value)).unwrap_or(1)
+}
+
+/// Of a black and white page.
+fn resolution(directory: &Directory, layout: &Layout) -> Resolution {
+    stated_resolution(directory).unwrap_or(assumed_resolution(layout.width))
+}
+
+fn storage(directory: &Directory, layout: &Layout, bytes: usize) -> Storage {
+    Storage {
+        compression: Some(layout.scheme.name()),
+        bit_order: matches!(layout.scheme, Scheme::Fax { .. }).then_some(layout.bit_order),
+        bytes: Some(bytes as u64),
+        resolution_assumed: stated_resolution(directory).is_none(),
+        ..Storage::new("TIFF")
+    }
 }
 
 fn read_page(directory: &Directory, repair: bool) -> Result<StoredPage, FormatError> {
@@ -67,31 +105,19 @@ fn read_page(directory: &Directory, repair: bool) -> Result<StoredPage, FormatEr
     if matches!(layout.scheme, Scheme::Bytes(_)) && layout.bit_order == BitOrder::LsbFirst {
         chunks.reverse_bits();
     }
-    let (bytes, resolution) = (chunks.len() as u64, stated_resolution(directory));
-    let orientation =
-        directory.number(tag::ORIENTATION).filter(|value| (1..=8).contains(value)).unwrap_or(1);
+    let (bytes, orientation) = (chunks.len(), orientation(directory));
     let mut remarks = Remarks::default();
     let (raster, damage, rows) = if layout.is_bilevel() {
         let (page, damage) = bilevel::decode(directory, &mut layout, chunks, repair, &mut remarks)?;
-        let (rows, page) = (
-            page.height(),
-            page.with_resolution(resolution.unwrap_or(assumed_resolution(layout.width))),
-        );
+        let (rows, page) = (page.height(), page.with_resolution(resolution(directory, &layout)));
         (Raster::Bilevel(page.oriented(ORIENTATIONS[orientation as usize - 1])?), damage, rows)
     } else {
         let (picture, damage) = grey::decode(directory, &layout, &chunks)?;
         let rows = picture.height();
         let turn = Exif::from_exif(orientation as u8).unwrap_or(Exif::NoTransforms);
-        (Raster::Grey(GreyPage::upright(picture, resolution, turn)), damage, rows)
+        (Raster::Grey(GreyPage::upright(picture, stated_resolution(directory), turn)), damage, rows)
     };
-    let storage = Storage {
-        compression: Some(layout.scheme.name()),
-        bit_order: matches!(layout.scheme, Scheme::Fax { .. }).then_some(layout.bit_order),
-        bytes: Some(bytes),
-        resolution_assumed: resolution.is_none(),
-        ..Storage::new("TIFF")
-    };
-    let mut page = StoredPage::new(raster, damage, storage)?;
+    let mut page = StoredPage::new(raster, damage, storage(directory, &layout, bytes))?;
     match orientation {
         3 | 4 => page.damage = upside_down(&page.damage, rows),
         5.. if !page.damage.is_empty() => {

@@ -7,8 +7,9 @@ use tiff::encoder::compression::{CompressionAlgorithm, Deflate, Lzw, Packbits};
 use super::field::Field;
 use super::{reception, tag};
 use crate::Page;
-use crate::codec::{self, Alignment, BitOrder, Coding, Damage, EncodeOptions, EndMark};
+use crate::codec::{self, Alignment, BitOrder, CodedPage, Coding, Damage, EncodeOptions, EndMark};
 use crate::format::Reception;
+use crate::page::Dimensions;
 
 /// Little-endian, with the first directory straight after it.
 pub(super) const HEADER: [u8; 8] = *b"II*\0\x08\0\0\0";
@@ -49,19 +50,25 @@ pub(super) struct Head {
 impl Image {
     /// In MH, MR or MMR. Of the options, the bit order and byte-aligned EOLs count.
     pub fn fax(page: &Page, wanted: &EncodeOptions) -> Self {
-        let mut options = EncodeOptions::new(wanted.coding);
-        options.bit_order = wanted.bit_order;
-        let (compression, flags) = if wanted.coding == Coding::Mmr {
+        let options = strip_options(wanted);
+        Self::of_fax_strip(page.dimensions(), &options, codec::encode(page, &options))
+    }
+
+    /// As [`Self::fax`], if the page is flawless.
+    pub fn recoded(page: &CodedPage, wanted: &EncodeOptions) -> Option<Self> {
+        let options = strip_options(wanted);
+        Some(Self::of_fax_strip(page.dimensions(), &options, page.recode(&options)?))
+    }
+
+    fn of_fax_strip(page: Dimensions, options: &EncodeOptions, strip: Vec<u8>) -> Self {
+        let (compression, flags) = if options.coding == Coding::Mmr {
             (4, Field::long(tag::T6_OPTIONS, 0))
         } else {
-            let aligned = wanted.alignment != Alignment::None;
-            options.alignment = if aligned { Alignment::Byte } else { Alignment::None };
-            options.end_mark = EndMark::Absent;
-            let flags = u32::from(wanted.coding == Coding::Mr) | u32::from(aligned) << 2;
+            let aligned = options.alignment != Alignment::None;
+            let flags = u32::from(options.coding == Coding::Mr) | u32::from(aligned) << 2;
             (3, Field::long(tag::T4_OPTIONS, flags))
         };
-        let mut image =
-            Self::new(page, compression, options.bit_order, codec::encode(page, &options));
+        let mut image = Self::new(page, compression, options.bit_order, strip);
         image.fields.push(flags);
         image
     }
@@ -73,7 +80,8 @@ impl Image {
             Compression::Lzw => 5,
             Compression::Deflate => 8,
         };
-        let Self { fields, mut strip } = Self::new(&page, number, BitOrder::MsbFirst, Vec::new());
+        let Self { fields, mut strip } =
+            Self::new(page.dimensions(), number, BitOrder::MsbFirst, Vec::new());
         match compression {
             Compression::None => strip = page.into_data(),
             // TIFF lets no PackBits run cross the end of a row.
@@ -86,24 +94,24 @@ impl Image {
         Ok(Self { fields, strip })
     }
 
-    fn new(page: &Page, compression: u16, bit_order: BitOrder, strip: Vec<u8>) -> Self {
+    fn new(page: Dimensions, compression: u16, bit_order: BitOrder, strip: Vec<u8>) -> Self {
         const PAGE_OF_A_DOCUMENT: u32 = 2;
         const WHITE_IS_ZERO: u16 = 0;
         const INCH: u16 = 2;
         let short = |tag, value| Field::shorts(tag, &[value]);
         let fields = vec![
             Field::long(tag::NEW_SUBFILE_TYPE, PAGE_OF_A_DOCUMENT),
-            Field::long(tag::IMAGE_WIDTH, page.width()),
-            Field::long(tag::IMAGE_LENGTH, page.height()),
+            Field::long(tag::IMAGE_WIDTH, page.width),
+            Field::long(tag::IMAGE_LENGTH, page.height),
             short(tag::BITS_PER_SAMPLE, 1),
             short(tag::COMPRESSION, compression),
             short(tag::PHOTOMETRIC, WHITE_IS_ZERO),
             short(tag::FILL_ORDER, if bit_order == BitOrder::MsbFirst { 1 } else { 2 }),
             short(tag::ORIENTATION, 1),
             short(tag::SAMPLES_PER_PIXEL, 1),
-            Field::long(tag::ROWS_PER_STRIP, page.height()),
-            Field::whole_fraction(tag::X_RESOLUTION, page.resolution().x()),
-            Field::whole_fraction(tag::Y_RESOLUTION, page.resolution().y()),
+            Field::long(tag::ROWS_PER_STRIP, page.height),
+            Field::whole_fraction(tag::X_RESOLUTION, page.resolution.x()),
+            Field::whole_fraction(tag::Y_RESOLUTION, page.resolution.y()),
             short(tag::PLANAR_CONFIGURATION, 1),
             short(tag::RESOLUTION_UNIT, INCH),
             Field::text(tag::SOFTWARE, reception::SOFTWARE),
@@ -172,6 +180,18 @@ impl Image {
     pub(super) fn padding(&self) -> &'static [u8] {
         &[0][..self.strip.len() % 2]
     }
+}
+
+/// What TIFF allows of the options.
+fn strip_options(wanted: &EncodeOptions) -> EncodeOptions {
+    let mut options = EncodeOptions::new(wanted.coding);
+    options.bit_order = wanted.bit_order;
+    if wanted.coding != Coding::Mmr {
+        let aligned = wanted.alignment != Alignment::None;
+        options.alignment = if aligned { Alignment::Byte } else { Alignment::None };
+        options.end_mark = EndMark::Absent;
+    }
+    options
 }
 
 /// Writes a file from start to end, so that it can go down a pipe.

@@ -9,10 +9,10 @@ use super::name::Name;
 use super::output::ProtectedInputs;
 use super::pages::Pending;
 use super::parallel::in_order;
-use super::target::{Coded, Target};
+use super::target::{Coded, History, Target};
 use super::{
-    ComposeError, ComposeOptions, Cover, FormatError, Header, InputPage, PageWriter, Pages,
-    ReadError, ReadOptions, Reception, WriteError, WriteOptions, files_in,
+    ComposeError, ComposeOptions, Cover, FormatError, Header, InputPage, PageSummary, PageWriter,
+    Pages, ReadError, ReadOptions, Reception, WriteError, WriteOptions, files_in,
 };
 use crate::codec::Damage;
 
@@ -231,17 +231,29 @@ impl Conversion {
         number: usize,
         total: usize,
     ) -> Result<Finished, ReadError> {
+        if !self.faxing.as_ref().is_some_and(|faxing| faxing.header_line)
+            && target.has_fax_coding()
+            && let Some((coded, PageSummary { damage, warnings, .. })) =
+                pending.unpainted(|page, reception| {
+                    target.recode(page, self.history(&Damage::default(), reception))
+                })
+        {
+            return Ok(Finished { coded: Ok(coded), damage, warnings });
+        }
         let InputPage { mut page, origin, damage, warnings, reception, .. } = pending.read()?;
         if let Some(Faxing { header, header_line: true, .. }) = &self.faxing {
             let place = Place { path: &origin.path, page: Some(origin.number) };
             page =
                 header.add_to(&page, number, total).map_err(|cause| place.unfit(cause.into()))?;
         }
-        // A copy of a received fax keeps its record. A fax to be sent has no use for one.
-        let has_history =
-            self.faxing.is_none() && !(damage.is_empty() && reception == Reception::default());
-        let coded = target.code(page, has_history.then_some((&damage, &reception)));
+        let coded = target.code(page, self.history(&damage, &reception));
         Ok(Finished { coded, damage, warnings })
+    }
+
+    /// A copy of a received fax keeps its record. A fax to be sent has no use for one.
+    fn history<'a>(&self, damage: &'a Damage, reception: &'a Reception) -> History<'a> {
+        let has_none = damage.is_empty() && *reception == Reception::default();
+        (self.faxing.is_none() && !has_none).then_some((damage, reception))
     }
 }
 

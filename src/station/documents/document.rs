@@ -11,10 +11,10 @@ use super::{
     ComposeError, ComposeOptions, ComposeWarning, FormatError, PageSelection, ReadError, Reception,
     Storage, files_in,
 };
-use crate::codec::{Alignment, BitOrder, Coding, Damage, Hints};
+use crate::codec::{Alignment, BitOrder, CodedPage, Coding, Damage, Hints};
 use crate::compose::{self, Gravity, Kind, Remark, guarded};
-use crate::format::{self, Container, Remarks, Source, StoredPage, raw};
-use crate::page::{FAX_WIDTH, Raster};
+use crate::format::{self, Container, Remarks, Source, StoredCode, StoredPage, raw};
+use crate::page::{Dimensions, FAX_WIDTH, Raster};
 use crate::{Page, Resolution};
 
 /// How inputs are read.
@@ -101,6 +101,37 @@ pub struct InputPage {
     pub reception: Reception,
 }
 
+/// All that is known about a page, without its pixels.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PageSummary {
+    /// Pixels in a row.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// Pixels per inch.
+    pub resolution: Resolution,
+    /// Where it comes from.
+    pub origin: Origin,
+    /// The rows that could not be read.
+    pub damage: Damage,
+    /// Whole lines for the user.
+    pub warnings: Vec<String>,
+    /// How its file holds it.
+    pub storage: Storage,
+    /// What its file records of the call that brought it.
+    pub reception: Reception,
+}
+
+impl From<InputPage> for PageSummary {
+    fn from(
+        InputPage { page, origin, damage, warnings, storage, reception, .. }: InputPage,
+    ) -> Self {
+        let Dimensions { width, height, resolution } = page.dimensions();
+        Self { width, height, resolution, origin, damage, warnings, storage, reception }
+    }
+}
+
 enum Content {
     Fax(Box<dyn Container>),
     Other(compose::Source, Kind),
@@ -145,12 +176,14 @@ impl Document {
                 if !damage.is_empty() {
                     remarks.losses.insert(0, describe(&damage));
                 }
-                if reception.incomplete {
-                    remarks.notes.push("the fax is incomplete: its call ended early".to_owned());
-                }
-                if storage.resolution_assumed {
-                    raster = labelled(raster, options, fax);
-                }
+                remarks.notes.extend(note_on(&reception));
+                raster = match raster {
+                    Raster::Bilevel(page) => {
+                        let resolution = labelled(page.dimensions(), &storage, options, fax);
+                        Raster::Bilevel(page.with_resolution(resolution))
+                    }
+                    grey => grey,
+                };
                 let mut warnings = place.warnings(remarks, options)?;
                 let was_grey = matches!(raster, Raster::Grey(_));
                 let made = match fax {
@@ -178,6 +211,48 @@ impl Document {
             }
         })
     }
+
+    /// What `work` makes of the page in its own coding, if [`Self::page`] would not change its pixels.
+    /// `work` must give up unless the page is flawless.
+    pub fn unpainted<T>(
+        &self,
+        index: usize,
+        options: &ReadOptions,
+        fax: Option<&ComposeOptions>,
+        work: impl FnOnce(CodedPage, &Reception) -> Option<T>,
+    ) -> Option<(T, PageSummary)> {
+        let Content::Fax(container) = &self.content else { return None };
+        let origin = Origin { path: self.path.clone(), number: index as u32 + 1 };
+        let read = || {
+            let StoredCode { mut page, storage, reception } = container.coded_page(index)?;
+            page.set_resolution(labelled(page.dimensions(), &storage, options, fax));
+            if let Some(fax) = fax {
+                page.set_resolution(compose::passing_resolution(page.dimensions(), fax)?);
+            }
+            let Dimensions { width, height, resolution } = page.dimensions();
+            let (made, damage) = (work(page, &reception)?, Damage::default());
+            let warnings =
+                note_on(&reception).iter().map(|note| format!("{origin}: {note}")).collect();
+            Some((
+                made,
+                PageSummary {
+                    width,
+                    height,
+                    resolution,
+                    origin,
+                    damage,
+                    warnings,
+                    storage,
+                    reception,
+                },
+            ))
+        };
+        guarded(|| Ok(read())).ok()?
+    }
+}
+
+fn note_on(reception: &Reception) -> Option<String> {
+    reception.incomplete.then(|| "the fax is incomplete: its call ended early".to_owned())
 }
 
 fn describe(damage: &Damage) -> String {
@@ -218,13 +293,17 @@ fn judge(
     }
 }
 
-/// Gives a page whose file has no resolution the one that the user named.
-fn labelled(raster: Raster, options: &ReadOptions, fax: Option<&ComposeOptions>) -> Raster {
-    let Raster::Bilevel(page) = raster else { return raster };
+/// The page's resolution, or if its file has none, the one that the user named.
+fn labelled(
+    page: Dimensions,
+    storage: &Storage,
+    options: &ReadOptions,
+    fax: Option<&ComposeOptions>,
+) -> Resolution {
     // At the fax width it must pass pixel for pixel, so the resolution asked for is taken as its own.
-    let asked_for = fax.and_then(|fax| fax.resolution).filter(|_| page.width() == FAX_WIDTH);
-    let resolution = options.resolution.or(asked_for).unwrap_or(page.resolution());
-    Raster::Bilevel(page.with_resolution(resolution))
+    let asked_for = fax.and_then(|fax| fax.resolution).filter(|_| page.width == FAX_WIDTH);
+    let named = options.resolution.or(asked_for).filter(|_| storage.resolution_assumed);
+    named.unwrap_or(page.resolution)
 }
 
 fn open_content(

@@ -36,7 +36,7 @@ pub use crate::compose::{
 pub use crate::format::tiff::Compression;
 pub use crate::format::{FormatError, Reception, Storage};
 pub use convert::{Conversion, ConvertError, Faxing, Progress};
-pub use document::{Incomplete, InputPage, Origin, ReadOptions};
+pub use document::{Incomplete, InputPage, Origin, PageSummary, ReadOptions};
 pub use error::{ReadError, WriteError};
 pub use folders::files_in;
 pub use format::Format;

@@ -1,13 +1,16 @@
 //! Several inputs as one series of pages.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fmt, iter};
 
 use super::document::{Document, Place};
 use super::error::{input_name, is_standard};
-use super::{ComposeOptions, FormatError, InputPage, ReadError, ReadOptions};
+use super::{
+    ComposeOptions, FormatError, InputPage, PageSummary, ReadError, ReadOptions, Reception,
+};
+use crate::codec::CodedPage;
 
 /// Inputs beyond so many are closed once counted, and opened again in their turn.
 const KEPT_OPEN: usize = 16;
@@ -91,6 +94,25 @@ impl Pages {
         Ok(Self { settings: Arc::new(settings), inputs, left })
     }
 
+    /// Checks each page as reading it would, but makes no pixels of a sound TIFF page in MH, MR or MMR.
+    ///
+    /// ```
+    /// use faxwright::station::documents::{Pages, ReadOptions};
+    ///
+    /// for page in Pages::stored(&["samples/letter.tif".into()], &ReadOptions::default())?.summaries() {
+    ///     assert!(page?.damage.is_empty());
+    /// }
+    /// # Ok::<(), faxwright::station::documents::ReadError>(())
+    /// ```
+    pub fn summaries(mut self) -> impl Iterator<Item = Result<PageSummary, ReadError>> {
+        iter::from_fn(move || self.next_pending()).map(|pending| {
+            match pending.unpainted(|page, _| page.is_flawless().then_some(())) {
+                Some(((), summary)) => Ok(summary),
+                None => pending.read().map(PageSummary::from),
+            }
+        })
+    }
+
     /// The next page, not yet decoded, so that another thread can do that.
     pub(super) fn next_pending(&mut self) -> Option<Pending> {
         self.inputs.pop_front_if(|input| input.chosen.is_empty());
@@ -140,6 +162,17 @@ impl Pending {
             Ok(document) if self.is_first => document.warnings.clone(),
             _ => Vec::new(),
         }
+    }
+
+    /// See [`Document::unpainted`].
+    pub fn unpainted<T>(
+        &self,
+        work: impl FnOnce(CodedPage, &Reception) -> Option<T>,
+    ) -> Option<(T, PageSummary)> {
+        let (document, Settings { read, fax }) = (self.document.as_ref().ok()?, &*self.settings);
+        let (made, mut summary) = document.unpainted(self.index, read, fax.as_ref(), work)?;
+        summary.warnings.splice(..0, self.file_warnings());
+        Some((made, summary))
     }
 
     pub fn read(self) -> Result<InputPage, ReadError> {

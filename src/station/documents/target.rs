@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::{Compression, Format, Reception, WriteError};
-use crate::codec::{self, Alignment, BitOrder, Coding, Damage, EncodeOptions};
+use crate::codec::{self, Alignment, BitOrder, CodedPage, Coding, Damage, EncodeOptions};
 use crate::format::{pbm, pdf, png, tiff};
 use crate::{Page, PageError, Resolution, compose};
 
@@ -46,6 +46,25 @@ pub(super) enum Coded {
     },
 }
 
+/// A TIFF file keeps what this says of a page's call and of its lost rows, and a PDF its sender and time.
+pub(super) type History<'a> = Option<(&'a Damage, &'a Reception)>;
+
+impl Coded {
+    fn plain(data: Vec<u8>) -> Self {
+        Self::Plain { header: String::new(), data }
+    }
+
+    fn fax_tiff(mut image: tiff::Image, history: History) -> Self {
+        history.iter().for_each(|(damage, reception)| image.record(damage, reception));
+        Self::Tiff(image)
+    }
+
+    fn pdf(mut image: pdf::Image, history: History) -> Self {
+        history.iter().for_each(|(_, reception)| image.record(reception));
+        Self::Pdf(image)
+    }
+}
+
 impl Target {
     pub fn new(path: &Path, options: &WriteOptions) -> Result<Self, WriteError> {
         let format = options.format.or_else(|| Format::from_path(path));
@@ -74,26 +93,43 @@ impl Target {
         !matches!(self.format, Format::Tiff | Format::Pdf | Format::Pbm)
     }
 
-    /// A TIFF file keeps what `history` says of the page's call and of its lost rows, and a PDF
-    /// its sender and time.
-    pub fn code(self, page: Page, history: Option<(&Damage, &Reception)>) -> io::Result<Coded> {
-        let plain = |data| Coded::Plain { header: String::new(), data };
+    /// Whether pages are written in MH, MR or MMR.
+    pub fn has_fax_coding(self) -> bool {
+        match self.format {
+            Format::Pdf => true,
+            Format::Tiff => self.compression.is_none(),
+            Format::G3 | Format::G4 => self.encode.coding != Coding::Jbig,
+            Format::Png | Format::Pbm | Format::Jbig => false,
+        }
+    }
+
+    /// As [`Self::code`], for a target that [has a fax coding](Self::has_fax_coding) and a page that
+    /// is flawless.
+    pub fn recode(self, mut page: CodedPage, history: History) -> Option<Coded> {
+        Some(match self.format {
+            Format::Tiff => Coded::fax_tiff(tiff::Image::recoded(&page, &self.encode)?, history),
+            Format::Pdf => {
+                page.set_resolution(self.pdf_resolution(page.dimensions().resolution));
+                Coded::pdf(pdf::Image::recoded(&page)?, history)
+            }
+            _ => Coded::plain(page.recode(&self.encode)?),
+        })
+    }
+
+    fn pdf_resolution(self, own: Resolution) -> Resolution {
+        if self.exact { square(own.x()) } else { own }
+    }
+
+    pub fn code(self, page: Page, history: History) -> io::Result<Coded> {
+        let plain = Coded::plain;
         Ok(match (self.format, self.compression) {
             (Format::Tiff, Some(compression)) => {
                 Coded::Tiff(tiff::Image::compressed(page, compression)?)
             }
-            (Format::Tiff, None) => {
-                let mut image = tiff::Image::fax(&page, &self.encode);
-                if let Some((damage, reception)) = history {
-                    image.record(damage, reception);
-                }
-                Coded::Tiff(image)
-            }
+            (Format::Tiff, None) => Coded::fax_tiff(tiff::Image::fax(&page, &self.encode), history),
             (Format::Pdf, _) => {
-                let mut image =
-                    pdf::Image::new(&if self.exact { called_square(page) } else { page });
-                history.iter().for_each(|(_, reception)| image.record(reception));
-                Coded::Pdf(image)
+                let resolution = self.pdf_resolution(page.resolution());
+                Coded::pdf(pdf::Image::new(&page.with_resolution(resolution)), history)
             }
             (Format::Png, _) if self.exact => plain(png::encode(page)?),
             (Format::Png, _) => plain(png::encode(made_square(page).map_err(io::Error::other)?)?),
@@ -107,11 +143,6 @@ impl Target {
 
 fn square(per_inch: u32) -> Resolution {
     Resolution::new(per_inch, per_inch).unwrap_or(compose::SQUARE)
-}
-
-fn called_square(page: Page) -> Page {
-    let resolution = square(page.resolution().x());
-    page.with_resolution(resolution)
 }
 
 /// Stretches the coarser direction, so that no row or column is lost.

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use super::decoding::{decode, has_end};
+use super::decoding::{check, decode, has_end};
 use super::response::Response;
 use super::{BLIP, Carried, Due, Receiver, limits};
 use crate::codec::{Coding, Decoded, Ending};
@@ -212,12 +212,12 @@ impl Receiver<'_> {
     /// Whether this block, as it is, brings the page to its end mark.
     fn ends_page(&self, block: &Block, dcs: &Dcs) -> bool {
         let data = [&self.ecm.page.data[..], &block.data()].concat();
-        let decoded = || decode(&data, dcs).ok().flatten();
-        !block.is_empty() && !block.has_gap() && decoded().is_some_and(|page| has_end(&page))
+        let checked = || check(&data, dcs).ok().flatten();
+        !block.is_empty() && !block.has_gap() && checked().is_some_and(|page| has_end(page.ending))
     }
 
     fn has_end_mark(&self, dcs: &Dcs) -> bool {
-        decode(&self.ecm.page.data, dcs).ok().flatten().is_some_and(|page| has_end(&page))
+        check(&self.ecm.page.data, dcs).ok().flatten().is_some_and(|page| has_end(page.ending))
     }
 
     fn give_up_block(&mut self, post_page: Option<PostPage>, dcs: &Dcs) -> Result<Due, CallError> {
@@ -269,7 +269,7 @@ impl Receiver<'_> {
         dcs: &Dcs,
     ) -> Result<(), CallError> {
         // Rows after an end mark would never be read. Mere padding may follow one.
-        if self.has_end_mark(dcs) && decode(&block.data(), dcs)?.is_some() {
+        if self.has_end_mark(dcs) && check(&block.data(), dcs)?.is_some() {
             self.end_page_unasked(dcs)?;
         }
         self.ecm.page.add(block, is_whole, dcs.coding);
@@ -288,7 +288,9 @@ impl Receiver<'_> {
     /// Stores a page that no command has ended, so that only its data can show it to be whole.
     fn end_page_unasked(&mut self, dcs: &Dcs) -> Result<(), CallError> {
         if self.ecm.page.is_begun() {
-            self.store_page(dcs, |decoded| has_end(decoded) && is_sound(decoded, dcs.coding))?;
+            self.store_page(dcs, |decoded| {
+                has_end(decoded.ending) && is_sound(decoded, dcs.coding)
+            })?;
         }
         Ok(())
     }
