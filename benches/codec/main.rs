@@ -1,6 +1,7 @@
 //! MH, MR and MMR beside libtiff and `hayro-ccitt`: packed pixels to bytes and back, on one thread.
 //!
-//! Needs Debian's libtiff-dev, and the packages that the charts come from.
+//! Needs Debian's libtiff-dev, and the packages that the charts come from. `FAXWRIGHT_KERNEL` picks
+//! the kernel, and a word after `--` the pages: `dithered`, say.
 
 #[path = "../../tests/support/hayro.rs"]
 mod hayro;
@@ -10,13 +11,14 @@ mod support;
 
 use std::io::Cursor;
 
-use faxwright::codec::{Coding, DecodeOptions, EncodeOptions, decode, encode};
+use faxwright::codec::{Coding, DecodeOptions, EncodeOptions, decode, encode, kernel_name};
 use faxwright::{Colour, Page, Resolution};
 use support::{race, time};
 
 const ROUNDS: u32 = 30;
 
 fn main() {
+    println!("With the {} kernel", kernel_name());
     let charts = support::charts();
     let wanted =
         std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
