@@ -55,7 +55,7 @@ fn the_command_gets_the_reported_facts_and_a_callers_text_stays_text() {
     assert_eq!(report["remote_ident"], "$(>pwned);'\"/..");
     assert_eq!([&report["caller_number"], &report["subaddress"]], ["5550123", "42"]);
     let facts: Vec<_> = facts.lines().filter_map(|line| line.strip_prefix("FAX_")).collect();
-    assert!(facts.contains(&"PASSWORD=4711") && facts.len() == 22, "{facts:?}");
+    assert!(facts.contains(&"PASSWORD=4711") && facts.len() == 23, "{facts:?}");
     for (name, value) in facts.iter().filter_map(|fact| fact.split_once('=')) {
         let reported = match &report[name.to_lowercase()] {
             serde_json::Value::Null => String::new(),
