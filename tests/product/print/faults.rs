@@ -24,7 +24,7 @@ fn answering(operation: u8, reply: Vec<u8>) -> Printer {
 #[test]
 fn a_failed_conversion_submits_nothing() {
     let printer = Printer::start(|_, _| all_is_well());
-    let picture = fs::read(crate::support::project("docs/letter.png")).unwrap();
+    let picture = fs::read(crate::support::project("samples/letter.png")).unwrap();
     fs::write(printer.folder.path().join("cut.png"), &picture[..60]).unwrap();
     assert_says(&printer.print("in.pbm cut.png").messages(1), "cut.png");
     assert!(printer.received(GET_PRINTER).is_empty() && printer.received(PRINT_JOB).is_empty());

@@ -98,7 +98,7 @@ fn a_feeder_that_claims_paper_and_gives_none_is_judged_by_its_model() {
 
 #[test]
 fn a_jpeg_that_gives_its_height_at_the_end_is_the_same_page_as_its_twin() {
-    let picture = image::open(project("docs/letter.png")).unwrap().into_luma8();
+    let picture = image::open(project("samples/letter.png")).unwrap().into_luma8();
     let mut twin = Vec::new();
     image::codecs::jpeg::JpegEncoder::new(&mut twin).encode_image(&picture).unwrap();
     let scan_of = |jpeg: Vec<u8>| {
