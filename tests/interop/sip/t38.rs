@@ -13,9 +13,12 @@ fn with<'a>(peer: &'a str, own: &str, network: &str) -> [([&'a str; 2], String);
 
 #[test]
 fn chart_1_crosses_both_ways_with_each_far_end_and_each_option_of_t38() {
+    // The far end drops a packet that was overtaken, so only we are sent any.
+    let mut bare = with("spandsp", "--redundancy 0 --latch --ecm off", "--duplicate 5");
+    bare[1].1 += " --reorder 5";
     let cases = [
         with("spandsp", "--version 3 --datagram 72 --renumber", "--proxy"),
-        with("spandsp", "--redundancy 0 --latch --ecm off", "--reorder 5 --duplicate 5"),
+        bare,
         with("gateway", "--version 2 --datagram 128", "--jitter 60"),
         with("asterisk", "--ec fec --t38 ask", "--loss 2"),
         with("hylafax", "", ""),
