@@ -43,7 +43,7 @@ fn page(width: u32, random: &mut fastrand::Rng) -> Page {
 #[test]
 fn the_kernels_agree_at_every_kind_of_width() {
     let mut random = fastrand::Rng::with_seed(1);
-    let wide = [1023, 1024, 1728, 2047, 2048, 2049, 4096, 4961, 65_472, 65_535];
+    let wide = [1023, 1024, 1728, 2047, 2048, 2049, 4096, 4961, 65_472, 65_528, 65_535];
     for width in (1..140).chain(240..275).chain(500..540).chain(wide) {
         let page = page(width, &mut random);
         agreed(FindAndPaint(&page));

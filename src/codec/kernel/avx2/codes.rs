@@ -51,16 +51,17 @@ fn by_colour(first: __m256i, second: __m256i) -> __m256i {
     _mm256_permutevar8x32_epi32(sorted, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))
 }
 
-/// An index with its top bit set gives 0.
+/// An index with its top bit set gives 0. No entry has a bit outside `most`: told that of the lengths,
+/// the compiler does not guard the shifts by them.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn look_up(parts: &Parts, index: __m256i) -> [[u8; 8]; 4] {
+fn look_up(parts: &Parts, index: __m256i, most: u8) -> [[u8; 8]; 4] {
     let part = |number: usize| _mm256_shuffle_epi8(load(&parts[number]), index);
     let (odd, high) = (_mm256_slli_epi16::<3>(index), _mm256_slli_epi16::<2>(index));
     let low_parts = _mm256_blendv_epi8(part(0), part(1), odd);
     let found = _mm256_blendv_epi8(low_parts, _mm256_blendv_epi8(part(2), part(3), odd), high);
     // SAFETY: a vector is 32 bytes.
-    unsafe { std::mem::transmute(found) }
+    unsafe { std::mem::transmute(_mm256_and_si256(found, _mm256_set1_epi8(most as i8))) }
 }
 
 #[inline]
@@ -75,8 +76,8 @@ pub fn codes(edges: &[u16; BATCH + 1], count: usize) -> Option<Batch> {
     let rest = |runs| _mm256_and_si256(runs, _mm256_set1_epi16(63));
     let rests = _mm256_or_si256(by_colour(rest(first), rest(second)), absent);
     let found = [
-        [look_up(&PARTS[0], make_ups), look_up(&PARTS[1], make_ups)],
-        [look_up(&PARTS[2], rests), look_up(&PARTS[3], rests)],
+        [look_up(&PARTS[0], make_ups, 255), look_up(&PARTS[1], make_ups, 15)],
+        [look_up(&PARTS[2], rests, 255), look_up(&PARTS[3], rests, 15)],
     ];
     let widen = |bytes: [u8; 8]| _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(bytes)));
     let low = |lanes| _mm256_blend_epi32::<0xAA>(lanes, _mm256_setzero_si256());

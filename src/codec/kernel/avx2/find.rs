@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
 /// For each byte, the places of its 1 bits from the left.
 static FROM_LEFT: Places = Places::new(true);
@@ -26,33 +27,51 @@ impl Places {
         Self(table)
     }
 
-    /// Writes a byte's places plus `x`, and returns where they end.
+    /// Writes the places of some bytes, each plus its own `x`, and returns where they end. All is
+    /// loaded before anything is stored: many hosts hold a load back until the places of earlier stores
+    /// are known.
     ///
     /// # Safety
-    /// `to` has room for eight.
+    /// `to` has room for a place for each 1 bit, and for eight more.
     #[inline]
     #[target_feature(enable = "avx2,popcnt")]
-    unsafe fn list(&self, byte: u8, x: __m128i, to: *mut u16) -> *mut u16 {
-        // SAFETY: an entry is eight places long and aligned, and the caller has made room.
-        unsafe {
-            let places = _mm_load_si128(self.0[usize::from(byte)].as_ptr().cast());
-            _mm_storeu_si128(to.cast(), _mm_add_epi16(places, x));
-            to.add(u32::from(byte).count_ones() as usize)
+    unsafe fn list<const N: usize>(
+        &self,
+        bytes: [u8; N],
+        x: [u16; N],
+        mut to: *mut u16,
+    ) -> *mut u16 {
+        let mut all = [_mm_setzero_si128(); N];
+        for index in 0..N {
+            let entry = &self.0[usize::from(bytes[index])];
+            // SAFETY: an entry is eight places long and aligned.
+            let places = unsafe { _mm_load_si128(entry.as_ptr().cast()) };
+            all[index] = _mm_add_epi16(places, _mm_set1_epi16(x[index] as i16));
         }
+        for index in 0..N {
+            // SAFETY: the caller has made room.
+            unsafe {
+                _mm_storeu_si128(to.cast(), all[index]);
+                to = to.add(u32::from(bytes[index]).count_ones() as usize);
+            }
+        }
+        to
     }
 }
 
+/// The lengths of the rows that [`find`] takes. The pixel after the longest is still a `u16`.
+pub const ROW_BYTES: Range<usize> = 32..(u16::MAX as usize + 1) / 8;
+
 /// Lists the bytes that hold a change, and then the changes in those. So only one loop in a row ends
-/// at a place that cannot be foreseen. The row is at least 32 bytes long.
+/// at a place that cannot be foreseen.
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn find(row: &[u8], changes: &mut [u16]) -> usize {
     // The next rows follow in memory, and are seldom in the cache.
     const PREFETCH_BYTES: usize = 1024;
-    const MOST_BYTES: usize = (u16::MAX as usize + 1) / 8;
-    assert!(row.len() <= MOST_BYTES && changes.len() >= row.len() * 8 + 8);
-    let mut edges = MaybeUninit::<[u8; MOST_BYTES]>::uninit();
-    let mut busy = MaybeUninit::<[u16; MOST_BYTES + 8]>::uninit();
+    assert!(ROW_BYTES.contains(&row.len()) && changes.len() >= row.len() * 8 + 8);
+    let mut edges = MaybeUninit::<[u8; ROW_BYTES.end]>::uninit();
+    let mut busy = MaybeUninit::<[u16; ROW_BYTES.end + 8]>::uninit();
     let (edges, busy) = (edges.as_mut_ptr().cast::<u8>(), busy.as_mut_ptr().cast::<u16>());
     let mut busy_end = busy;
     let mut block = |start: usize, seen: usize| {
@@ -63,12 +82,11 @@ pub fn find(row: &[u8], changes: &mut [u16]) -> usize {
         if mask != 0 {
             // SAFETY: `edges` is as long as the row, which has 32 bytes from `start`.
             unsafe { _mm256_storeu_si256(edges.add(start).cast(), found) };
-            let mut x = _mm_set1_epi16((start * 8) as i16);
-            for byte in mask.to_le_bytes() {
-                // SAFETY: each byte of the row is listed once at most, and `busy` has eight to spare.
-                busy_end = unsafe { FROM_RIGHT.list(byte, x, busy_end) };
-                x = _mm_add_epi16(x, _mm_set1_epi16(64));
-            }
+            let x = (start * 8) as u16;
+            // SAFETY: each byte of the row is listed once at most, and `busy` has eight to spare.
+            busy_end = unsafe {
+                FROM_RIGHT.list(mask.to_le_bytes(), [x, x + 64, x + 128, x + 192], busy_end)
+            };
         }
     };
     block(0, 0);
@@ -78,11 +96,19 @@ pub fn find(row: &[u8], changes: &mut [u16]) -> usize {
         block(row.len() - 32, 32 - row.len() % 32);
     }
     let (first, mut end) = (changes.as_mut_ptr(), changes.as_mut_ptr());
-    // SAFETY: `busy` has been written up to `busy_end`, and `edges` at each byte that it lists.
+    // SAFETY: `busy` has been written up to `busy_end`, and `edges` at each byte that it lists. Both
+    // have room for the quiet byte after the row, which fills the last eight.
     // `changes` has room for eight from each byte, and eight more.
     unsafe {
-        for x in std::slice::from_raw_parts(busy, busy_end.offset_from_unsigned(busy)) {
-            end = FROM_LEFT.list(*edges.add(usize::from(*x / 8)), _mm_set1_epi16(*x as i16), end);
+        edges.add(row.len()).write(0);
+        _mm_storeu_si128(busy_end.cast(), _mm_set1_epi16((row.len() * 8) as i16));
+        let eights = busy_end.offset_from_unsigned(busy).div_ceil(8);
+        for &x in std::slice::from_raw_parts(busy.cast::<[u16; 8]>(), eights) {
+            let mut bytes = [0; 8];
+            for index in 0..8 {
+                bytes[index] = *edges.add(usize::from(x[index] / 8));
+            }
+            end = FROM_LEFT.list(bytes, x, end);
         }
         end.offset_from_unsigned(first)
     }

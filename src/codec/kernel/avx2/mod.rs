@@ -44,7 +44,7 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn find(self, row: &[u8], changes: &mut [u16]) -> usize {
-        if row.len() < 32 {
+        if !find::ROW_BYTES.contains(&row.len()) {
             return Portable.find(row, changes);
         }
         // SAFETY: `self` exists only where `detect` found these features.
