@@ -14,7 +14,9 @@ use super::stack::Stack;
 use crate::Stop;
 
 /// How soon a waiting thread sees a request to stop, or that its call has ended.
-pub(super) const GLANCE: Duration = Duration::from_millis(100);
+pub(super) const GLANCE: Duration = Duration::from_millis(250);
+/// A tone makes up for a delay of this much, and not for a longer one.
+const CATCH_UP: Duration = Duration::from_millis(100);
 /// Time for the BYE to be sent four times.
 const LONGEST_HANG_UP: Duration = Duration::from_secs(4);
 /// Longer than any datagram that we ask for, or that crosses Ethernet whole.
@@ -97,8 +99,7 @@ impl Call {
             };
             media.audio.follow(stream);
             media.audio.send(&player.next_packet(law));
-            // A short delay is made up for, and a long one is not.
-            due = if due.elapsed() > GLANCE { Instant::now() } else { due } + PACKET_TIME;
+            due = if due.elapsed() > CATCH_UP { Instant::now() } else { due } + PACKET_TIME;
             std::thread::sleep(due.saturating_duration_since(Instant::now()));
             let heard = detector.heard;
             for _ in 0..16 {
