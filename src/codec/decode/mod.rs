@@ -15,6 +15,7 @@ mod strip;
 #[cfg(test)]
 mod tests;
 mod uncompressed;
+// Only the station calls it, but it is tested with the codec alone too.
 #[cfg_attr(not(feature = "station"), allow(dead_code))]
 pub(super) mod unpainted;
 
