@@ -29,7 +29,7 @@ pub use header::Header;
 pub(crate) use kind::{Kind, recognise};
 pub use options::{ComposeOptions, Mode};
 pub(crate) use picture::decode_picture;
-pub(crate) use prepare::{conform, passing_resolution, prepare, prepare_with_warnings, to_bilevel};
+pub(crate) use prepare::{conform, passing_resolution, prepare, to_bilevel};
 pub(crate) use remark::{Gravity, Remark};
 pub(crate) use rescale::rescale;
 pub(crate) use source::Source;

@@ -15,15 +15,7 @@ use crate::{Orientation, Page, PageError, Resolution};
 
 /// Fits a raster to a fax page and makes it black and white. A fax page passes pixel for pixel,
 /// unless another resolution is asked for.
-pub(crate) fn prepare(raster: Raster, options: &ComposeOptions) -> Result<Page, ComposeError> {
-    Ok(prepare_with_warnings(raster, options)?.page)
-}
-
-/// As [`prepare`], and tells what is lost on the way.
-pub(crate) fn prepare_with_warnings(
-    raster: Raster,
-    options: &ComposeOptions,
-) -> Result<Composed, ComposeError> {
+pub(crate) fn prepare(raster: Raster, options: &ComposeOptions) -> Result<Composed, ComposeError> {
     match raster {
         Raster::Grey(grey) if !options.exact && !is_black_and_white(&grey) => {
             fit_grey(grey, options)

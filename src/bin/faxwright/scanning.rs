@@ -38,6 +38,9 @@ pub fn scan(
             let scanned = scanned?;
             sides += 1;
             has_marks |= !scanned.looks_blank;
+            for warning in &scanned.warnings {
+                terminal::warn(format_args!("page {sides}: {warning}"));
+            }
             if flags.skip_blank && scanned.looks_blank {
                 terminal::note(format_args!("page {sides} is blank, and is left out"));
                 continue;

@@ -8,7 +8,7 @@ use crate::compose::kind::Kind;
 use crate::compose::options::ComposeOptions;
 use crate::compose::pdf::Pdf;
 use crate::compose::picture::Pictures;
-use crate::compose::prepare::prepare_with_warnings;
+use crate::compose::prepare::prepare;
 use crate::compose::remark::Composed;
 use crate::compose::text::Text;
 
@@ -41,7 +41,7 @@ impl Document {
     fn drawer(&self) -> Drawer<'_> {
         match self {
             Self::Pictures(pictures) => {
-                Box::new(|index, options| prepare_with_warnings(pictures.decode(index)?, options))
+                Box::new(|index, options| prepare(pictures.decode(index)?, options))
             }
             Self::Pdf(pdf) => Box::new(pdf.drawer()),
             Self::Text(text) => {

@@ -37,7 +37,7 @@ impl Fax {
 
     /// Adds a page at the end. A fax page stays as it is, and any other is fitted to one.
     pub fn add(&mut self, page: Page) -> Result<(), FaxError> {
-        let page = compose::prepare(Raster::Bilevel(page), &ComposeOptions::default())?;
+        let page = compose::prepare(Raster::Bilevel(page), &ComposeOptions::default())?.page;
         self.spool.push(&page).map_err(temporary_file)
     }
 

@@ -187,7 +187,7 @@ impl Document {
                 let mut warnings = place.warnings(remarks, options)?;
                 let was_grey = matches!(raster, Raster::Grey(_));
                 let made = match fax {
-                    Some(fax) => compose::prepare_with_warnings(raster, fax),
+                    Some(fax) => compose::prepare(raster, fax),
                     None => compose::to_bilevel(raster, &as_it_is),
                 };
                 let made = made.map_err(|cause| place.unfit(cause))?;

@@ -23,6 +23,8 @@ pub struct ScannedPage {
     pub looks_blank: bool,
     /// Whether its print runs to the end of the area that was scanned, as that of a longer sheet does.
     pub looks_cut_off: bool,
+    /// What was lost in preparing it, such as a picture's shades of grey. They do not name the page.
+    pub warnings: Vec<String>,
 }
 
 /// A scanner that is ours until dropped.
@@ -132,10 +134,11 @@ impl Batch<'_> {
             let unusable = |cause| ScanError::new(format!("{name}, page {number}: {cause}"));
             // Dithered paper is all marks.
             let area = image.area.filter(|_| self.compose.mode != Mode::Photo);
-            let judge = |page| ScannedPage {
+            let judge = |(page, warnings)| ScannedPage {
                 looks_blank: marks::looks_blank(&page),
                 looks_cut_off: area.is_some_and(|(_, length)| marks::looks_cut_off(&page, length)),
                 page,
+                warnings,
             };
             self.ready = pages.map_err(unusable)?.into_iter().map(judge).collect();
         }

@@ -41,6 +41,7 @@ pub fn scan(
     let (mut fax, mut pages, mut warnings) = (Fax::new(), Vec::new(), Vec::new());
     let take_all = scanner.pages().zip(1..).try_for_each(|(scanned, side)| {
         let scanned = scanned?;
+        warnings.extend(scanned.warnings.iter().map(|warning| format!("side {side}: {warning}")));
         if scanned.looks_blank && skips_blank {
             warnings.push(format!("side {side} is blank, and is left out"));
             return Ok(());
