@@ -5,7 +5,8 @@ use std::net::{SocketAddr, SocketAddrV6};
 use std::time::{Duration, Instant};
 
 use mdns_sd::{
-    Receiver, ResolvedService, ScopedIp, ServiceDaemon, ServiceEvent, instance_name_unescaped,
+    HostnameResolutionEvent, Receiver, ResolvedService, ScopedIp, ServiceDaemon, ServiceEvent,
+    instance_name_unescaped,
 };
 
 use super::network::{Endpoint, Security};
@@ -88,9 +89,10 @@ impl Service {
         Ok(Self { host, port: resolved.port, addresses, path, model })
     }
 
-    /// Whether there is no need to wait for a TXT record or an address that is still on its way.
-    fn is_whole(&self) -> bool {
-        !self.path.is_empty() && self.addresses.iter().any(SocketAddr::is_ipv4)
+    /// Whether there is no need to wait longer for a TXT record or an IPv4 address.
+    fn is_whole(&self, waited: Duration) -> bool {
+        (!self.path.is_empty() || waited >= ALL_HAVE_ANSWERED)
+            && self.addresses.iter().any(SocketAddr::is_ipv4)
     }
 }
 
@@ -126,6 +128,9 @@ struct Browser {
     events: [Receiver<ServiceEvent>; 2],
     /// By their names in lower case.
     devices: BTreeMap<String, Device>,
+    /// The hosts that are being asked for an IPv4 address. Each is asked while its receiver lives,
+    /// and the answer comes among `events`.
+    asked: BTreeMap<String, Option<Receiver<HostnameResolutionEvent>>>,
     start: Instant,
 }
 
@@ -136,7 +141,14 @@ impl Browser {
         match kind.service_types().map(|service| daemon.browse(&format!("{service}.local."))) {
             [Ok(plain), Ok(secure)] => {
                 let (events, start) = ([plain, secure], Instant::now());
-                Ok(Self { daemon, kind, events, devices: BTreeMap::new(), start })
+                Ok(Self {
+                    daemon,
+                    kind,
+                    events,
+                    devices: BTreeMap::new(),
+                    asked: BTreeMap::new(),
+                    start,
+                })
             }
             [Err(error), _] | [_, Err(error)] => {
                 let _ = daemon.shutdown();
@@ -157,6 +169,12 @@ impl Browser {
                         (name, Some(Err("it gives no host and address")))
                     }
                     ServiceEvent::ServiceResolved(resolved) => {
+                        // If the answer over IPv4 was missed, it does not come again by itself: the
+                        // next query says that the service is known.
+                        if !resolved.addresses.iter().any(ScopedIp::is_ipv4) {
+                            let ask = || self.daemon.resolve_hostname(&resolved.host, None).ok();
+                            self.asked.entry(resolved.host.clone()).or_insert_with(ask);
+                        }
                         (&resolved.fullname, Some(Service::read(resolved, self.kind)))
                     }
                     ServiceEvent::ServiceRemoved(_, name) => (name, None),
@@ -214,7 +232,7 @@ pub(super) fn find(name: &str, kind: Kind, stop: &Stop) -> Result<(Endpoint, Str
     loop {
         let waited = browser.listen(stop)?;
         let is_heard = |announcement: &Option<Announcement>| match announcement {
-            Some(Ok(service)) => service.is_whole() || waited >= ALL_HAVE_ANSWERED,
+            Some(Ok(service)) => service.is_whole(waited),
             _ => false,
         };
         let is_known = |device: &Device| match earlier_tls {
@@ -222,7 +240,7 @@ pub(super) fn find(name: &str, kind: Kind, stop: &Stop) -> Result<(Endpoint, Str
             None if waited < ALL_HAVE_ANSWERED => {
                 is_heard(&device.secure) && is_heard(&device.plain)
             }
-            None => device.best().is_ok(),
+            None => device.best().is_ok_and(|service| service.is_whole(waited)),
         };
         if waited >= LONGEST_LOOKUP || browser.devices.get(&name).is_some_and(is_known) {
             break;

@@ -91,6 +91,21 @@ fn a_scanner_is_found_by_its_name_at_any_address_but_only_with_its_first_certifi
 }
 
 #[test]
+fn a_scanner_that_serves_only_ipv4_is_reached_though_its_answer_over_ipv4_is_lost() {
+    let desk = Desk::new();
+    announce_scanner(&desk);
+    // The pause lets avahi-daemon take up IPv6, and finish announcing unasked.
+    let script = r#"sleep 8
+        ip netns exec desk nft 'add table ip loss; add chain ip loss in { type filter hook input priority 0; }
+            add rule ip loss in ip saddr 192.0.2.2 udp sport 5353 limit rate 1/hour burst 1 packets counter drop'
+        sim --certificate old.pem 1.pbm -- bash -c 'fax scan --scanner "$NAME" -o out.pbm'
+        ip netns exec desk nft list ruleset >rules"#;
+    on_lan(&desk, script).succeeds();
+    desk.assert_says("rules", "counter packets 1 ");
+    desk.assert_holds("out.pbm", &[1]);
+}
+
+#[test]
 fn a_malformed_announcement_is_explained_and_hides_no_other() {
     let desk = Desk::new();
     announce_scanner(&desk);
