@@ -219,7 +219,8 @@ impl Shared {
             let open = || Connection::open(local, peer, tls_name.as_deref());
             let take = |message: &[u8]| shared.act(|stack| stack.take(message, peer));
             let connection = accepted.map_or_else(open, Connection::accept);
-            let Err(error) = connection.and_then(|connection| connection.carry(far_side, take))
+            // `far_side` stays open until the cause is told, or a sender would report a broken pipe.
+            let Err(error) = connection.and_then(|connection| connection.carry(&far_side, take))
             else {
                 return;
             };

@@ -53,11 +53,11 @@ impl Connection {
     }
 
     /// Sends what is written to `outbox` until that is closed, and gives `take` each message.
-    pub fn carry(mut self, mut outbox: UnixStream, mut take: impl FnMut(&[u8])) -> io::Result<()> {
+    pub fn carry(mut self, mut outbox: &UnixStream, mut take: impl FnMut(&[u8])) -> io::Result<()> {
         let (mut buffer, mut inbox) = ([0; 4096], Vec::new());
         loop {
             let mut ends =
-                [PollFd::new(&outbox, PollFlags::IN), PollFd::new(&self.socket, PollFlags::IN)];
+                [PollFd::new(outbox, PollFlags::IN), PollFd::new(&self.socket, PollFlags::IN)];
             rustix::io::retry_on_intr(|| poll(&mut ends, None))?;
             let [can_send, can_receive] = ends.map(|end| !end.revents().is_empty());
             if can_send {
