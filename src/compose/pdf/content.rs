@@ -1,15 +1,12 @@
 //! The drawing instructions of a page or a form.
 
-use std::io::{self, Read};
-
-use flate2::read::DeflateDecoder;
-use hayro_interpret::hayro_syntax::Filter;
 use hayro_interpret::hayro_syntax::content::TypedIter;
 use hayro_interpret::hayro_syntax::content::ops::TypedInstruction;
 use hayro_interpret::hayro_syntax::object::dict::keys::{CONTENTS, RESOURCES};
 use hayro_interpret::hayro_syntax::object::{Dict, Object, Stream};
 use hayro_interpret::hayro_syntax::page::{Page, Resources};
 
+use super::filters::{Flaw, decoded};
 use super::findings::Findings;
 
 /// An operator that PDF does not have. `hayro` stops at a malformed instruction without a word, and
@@ -20,6 +17,8 @@ const DELIMITERS: &[u8] = b"()<>[]{}/%";
 pub(super) struct Content<'a> {
     bytes: Vec<u8>,
     pub resources: Resources<'a>,
+    /// Of a form's stream.
+    pub flaw: Option<Flaw>,
 }
 
 impl<'a> Content<'a> {
@@ -35,7 +34,10 @@ impl<'a> Content<'a> {
         let mut bytes = Vec::new();
         for part in parts {
             match part.as_ref().map(decoded) {
-                Some(Some(part)) => bytes.extend(part.into_iter().chain([b'\n'])),
+                Some(Some((part, flaw))) => {
+                    bytes.extend(part.into_iter().chain([b'\n']));
+                    findings.flaw(flaw);
+                }
                 Some(None) => findings.damage("the contents of the page are corrupt"),
                 None => findings.damage("the contents of the page are missing"),
             }
@@ -46,12 +48,18 @@ impl<'a> Content<'a> {
     /// `None` if it is corrupt.
     pub fn of_form(form: &Stream<'a>, inherited: &Resources<'a>) -> Option<Self> {
         let resources = form.dict().get::<Dict<'_>>(RESOURCES).map(Resources::new);
-        Some(Self::new(decoded(form)?, resources.unwrap_or_else(|| inherited.clone())))
+        let (bytes, flaw) = decoded(form)?;
+        Some(Self { flaw, ..Self::new(bytes, resources.unwrap_or_else(|| inherited.clone())) })
+    }
+
+    /// `None` if it is corrupt or cut short.
+    pub fn of_whole_form(form: &Stream<'a>, inherited: &Resources<'a>) -> Option<Self> {
+        Self::of_form(form, inherited).filter(|content| content.flaw != Some(Flaw::CutShort))
     }
 
     fn new(mut bytes: Vec<u8>, resources: Resources<'a>) -> Self {
         bytes.extend(END);
-        Self { bytes, resources }
+        Self { bytes, resources, flaw: None }
     }
 
     pub fn instructions(&self) -> TypedIter<'_> {
@@ -113,28 +121,6 @@ fn marks(mut instructions: TypedIter<'_>) -> (usize, bool) {
         ));
     }
     (count, is_whole)
-}
-
-fn decoded(stream: &Stream<'_>) -> Option<Vec<u8>> {
-    let raw = stream.raw_data();
-    if stream.filters().first() != Some(&Filter::FlateDecode) {
-        return stream.decoded_data().ok().map(Into::into);
-    } else if raw.len() <= 8 {
-        // Programs write an empty stream in many ways, not all of them valid.
-        return Some(Vec::new());
-    }
-    // `hayro` gives what it has up to a fault. Many good files have a wrong checksum or no end, so
-    // the zlib wrapping is passed over.
-    let mut inflated = Vec::new();
-    let fault =
-        DeflateDecoder::new(&raw[2..]).read_to_end(&mut inflated).err().map(|error| error.kind());
-    match fault {
-        Some(kind) if kind != io::ErrorKind::UnexpectedEof => None,
-        None if stream.filters().len() == 1 && !stream.dict().contains_key("DecodeParms") => {
-            Some(inflated)
-        }
-        _ => stream.decoded_data().ok().map(Into::into),
-    }
 }
 
 fn is_regular(byte: u8) -> bool {

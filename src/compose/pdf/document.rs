@@ -4,6 +4,7 @@ use hayro_interpret::TransformExt;
 use hayro_interpret::hayro_syntax::{self, page::Page as PdfPage};
 use hayro_interpret::kurbo::Affine;
 
+use super::annotation::XfaOnly;
 use super::content::Content;
 use super::drawing::{Caches, Drawing};
 use super::layers::Layers;
@@ -24,18 +25,23 @@ const PAGES_PER_CACHE: usize = 50;
 
 pub(in crate::compose) struct Pdf {
     file: hayro_syntax::Pdf,
+    /// Places among the file's pages.
+    pages: Vec<usize>,
     layers: Layers,
+    xfa_only: XfaOnly,
 }
 
 impl Pdf {
     pub fn open(bytes: Vec<u8>) -> Result<Self, ComposeError> {
         let file = structure::open(bytes)?;
+        let pages = structure::pages(&file)?;
         let layers = Layers::for_printing(&structure::catalogue(&file))?;
-        Ok(Self { file, layers })
+        let xfa_only = XfaOnly::find(&structure::catalogue(&file), file.xref());
+        Ok(Self { file, pages, layers, xfa_only })
     }
 
     pub fn page_count(&self) -> usize {
-        self.file.pages().len()
+        self.pages.len()
     }
 
     /// A function that draws any page, counted from 0.
@@ -46,7 +52,7 @@ impl Pdf {
             if drawn % PAGES_PER_CACHE == 0 {
                 caches = Caches::new(&self.layers);
             }
-            self.draw(&self.file.pages()[index], options, &mut caches)
+            self.draw(&self.file.pages()[self.pages[index]], options, &mut caches)
         }
     }
 
@@ -76,7 +82,8 @@ impl Pdf {
         let mut drawing = Drawing::new(painter, resolution, caches);
         let content = Content::of_page(page, &mut drawing.findings);
         drawing.run(&content, to_pixels);
-        annotation::draw_all(page, &structure::catalogue(&self.file), to_pixels, &mut drawing);
+        let catalogue = structure::catalogue(&self.file);
+        annotation::draw_all(page, &catalogue, &self.xfa_only, to_pixels, &mut drawing);
 
         let page = Page::from_packed(
             page_width,

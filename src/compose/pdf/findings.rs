@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
+use super::filters::Flaw;
 use crate::compose::error::ComposeWarning;
 use crate::compose::remark::{Gravity, Remark};
 
@@ -32,6 +33,18 @@ impl Findings {
 
     pub fn damage(&mut self, what: impl Display) {
         self.add(Remark::new(Gravity::Damage, what));
+    }
+
+    /// Of a stream of drawing instructions.
+    pub fn flaw(&mut self, flaw: Option<Flaw>) {
+        match flaw {
+            Some(Flaw::CutShort) => self.loss("the contents of the page are cut short"),
+            Some(Flaw::Checksum) => self.add(Remark::new(
+                Gravity::Note,
+                "the contents of the page fail their checksum, so they may be corrupt",
+            )),
+            None => {}
+        }
     }
 
     pub fn into_remarks(mut self) -> Vec<Remark> {

@@ -8,6 +8,7 @@ mod annotation;
 mod content;
 mod document;
 mod drawing;
+mod filters;
 mod findings;
 mod font;
 mod glyphs;

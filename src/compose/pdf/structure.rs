@@ -1,7 +1,9 @@
 //! Opens a PDF, unless it is cut short or its pages are not its content.
 
-use hayro_interpret::hayro_syntax::object::Dict;
-use hayro_interpret::hayro_syntax::object::dict::keys::{COUNT, PAGES};
+use std::collections::HashMap;
+
+use hayro_interpret::hayro_syntax::object::dict::keys::{COUNT, KIDS, PAGES};
+use hayro_interpret::hayro_syntax::object::{Array, Dict};
 use hayro_interpret::hayro_syntax::{LoadPdfError, Pdf};
 use memchr::memmem;
 
@@ -29,12 +31,10 @@ pub(super) fn open(mut bytes: Vec<u8>) -> Result<Pdf, ComposeError> {
     // The file's offsets count from its signature.
     bytes.drain(..start(&bytes).unwrap_or(0));
     check_ending(&bytes)?;
-    let pdf = Pdf::new(bytes).map_err(|error| match error {
+    Pdf::new(bytes).map_err(|error| match error {
         LoadPdfError::Decryption(_) => ComposeError::Encrypted,
         LoadPdfError::Invalid => bad_pdf("its structure is damaged"),
-    })?;
-    check_pages(&pdf)?;
-    Ok(pdf)
+    })
 }
 
 pub(super) fn catalogue(pdf: &Pdf) -> Dict<'_> {
@@ -54,7 +54,8 @@ fn check_ending(bytes: &[u8]) -> Result<(), ComposeError> {
     }
 }
 
-fn check_pages(pdf: &Pdf) -> Result<(), ComposeError> {
+/// Each page of the document, by its place among `hayro`'s.
+pub(super) fn pages(pdf: &Pdf) -> Result<Vec<usize>, ComposeError> {
     let root = catalogue(pdf);
     let listed = root.get::<Dict<'_>>(PAGES).and_then(|pages| pages.get::<usize>(COUNT));
     let (listed, found) = (listed.unwrap_or(0), pdf.pages().len());
@@ -66,8 +67,31 @@ fn check_pages(pdf: &Pdf) -> Result<(), ComposeError> {
     } else if listed > MAX_PAGES as usize {
         Err(ComposeError::TooManyPages)
     } else if listed > found {
-        Err(bad_pdf(format!("only {found} of its {listed} pages can be found")))
+        with_repeats(pdf)
+            .filter(|pages| pages.len() == listed)
+            .ok_or_else(|| bad_pdf(format!("only {found} of its {listed} pages can be found")))
     } else {
-        Ok(())
+        Ok((0..found).collect())
     }
+}
+
+/// Some programs copy a page by listing it again, and `hayro` gives it only once.
+fn with_repeats(pdf: &Pdf) -> Option<Vec<usize>> {
+    let ids = pdf.pages().iter().map(|page| page.raw().obj_id());
+    let places: HashMap<_, _> = ids.zip(0..).filter_map(|(id, at)| Some((id?, at))).collect();
+    let (mut pages, mut nodes) = (Vec::new(), vec![catalogue(pdf).get_ref(PAGES)?]);
+    // The tree may go round in a circle.
+    let mut allowance = 2 * MAX_PAGES as usize;
+    while let Some(node) = nodes.pop() {
+        if let Some(&place) = places.get(&node.into()) {
+            pages.push(place);
+        } else {
+            let kids = pdf.xref().get::<Dict<'_>>(node.into())?.get::<Array<'_>>(KIDS)?;
+            let kids: Vec<_> =
+                kids.raw_iter().map(|kid| kid.as_obj_ref()).collect::<Option<_>>()?;
+            allowance = allowance.checked_sub(kids.len())?;
+            nodes.extend(kids.into_iter().rev());
+        }
+    }
+    Some(pages)
 }

@@ -218,6 +218,7 @@ impl<'s, 'a> Survey<'s, 'a> {
         let Some(content) = Content::of_form(form, resources) else {
             return self.findings.damage("the contents of the page are corrupt");
         };
+        self.findings.flaw(content.flaw);
         if form.dict().get::<[f32; 4]>("BBox").is_none() {
             if content.marks() > 0 {
                 self.findings.loss("a drawing that states no size is left out");

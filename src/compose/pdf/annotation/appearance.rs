@@ -94,7 +94,7 @@ impl<'a> Annotation<'_, 'a> {
 
     /// `None` if it is corrupt or draws nothing.
     pub fn read(&self, form: &Stream<'a>) -> Option<Appearance<'a>> {
-        let content = Content::of_form(form, self.resources)?;
+        let content = Content::of_whole_form(form, self.resources)?;
         let matrix = form.dict().get::<[f64; 6]>("Matrix").map_or(Affine::IDENTITY, Affine::new);
         let bounds = values::rect(form.dict(), "BBox").unwrap_or(self.rect.size().to_rect());
         let to_unit = Affine::map_unit_square(matrix.transform_rect_bbox(bounds)).inverse();

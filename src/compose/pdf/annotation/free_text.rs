@@ -9,7 +9,7 @@ use super::text_box::Writing;
 use super::{markup, values};
 
 pub(super) fn looks<'a>(annotation: &Annotation<'_, 'a>) -> Looks<'a> {
-    let rich = || values::text_at(&annotation.dict, "RC").map(|markup| without_tags(&markup));
+    let rich = || values::rich_text(&annotation.dict.get("RC")?);
     let text = values::text_at(&annotation.dict, "Contents").or_else(rich).unwrap_or_default();
     match annotation.appearance() {
         Some(stored) if !is_stale(&stored.shows, &text) => stored.into(),
@@ -28,25 +28,6 @@ fn is_stale(shows: &Probe, text: &str) -> bool {
         && !text.trim().is_empty()
         && !shows.says(text)
         && letters(&shown) != letters(text)
-}
-
-fn without_tags(markup: &str) -> String {
-    let piece = |piece: &str| match piece.split_once('>') {
-        Some((tag, text)) if tag == "/p" || tag.starts_with("br") => format!("\n{text}"),
-        Some((_, text)) => text.to_owned(),
-        None => piece.to_owned(),
-    };
-    let entities = [
-        ("&lt;", "<"),
-        ("&gt;", ">"),
-        ("&quot;", "\""),
-        ("&apos;", "'"),
-        ("&#13;", "\n"),
-        ("&amp;", "&"),
-    ];
-    entities.iter().fold(markup.split('<').map(piece).collect(), |text: String, (name, sign)| {
-        text.replace(name, sign)
-    })
 }
 
 fn sketch(annotation: &Annotation<'_, '_>, text: &str) -> Sketch {

@@ -15,5 +15,7 @@ mod sketch;
 mod text_box;
 mod text_field;
 mod values;
+mod xfa;
 
 pub(super) use printing::draw_all;
+pub(super) use xfa::XfaOnly;

@@ -7,6 +7,7 @@ use hayro_interpret::kurbo::{Affine, Rect};
 
 use super::appearance::{Annotation, Caveat, Looks};
 use super::field::Field;
+use super::xfa::XfaOnly;
 use super::{button, choice, free_text, markup, text_field, values};
 use crate::compose::error::ComposeWarning;
 use crate::compose::pdf::content::Content;
@@ -24,6 +25,7 @@ const NO_VIEW: u32 = 32;
 pub(in crate::compose::pdf) fn draw_all<'a>(
     page: &Page<'a>,
     catalogue: &Dict<'a>,
+    xfa_only: &XfaOnly,
     to_pixels: Affine,
     drawing: &mut Drawing<'_, 'a>,
 ) {
@@ -49,6 +51,11 @@ pub(in crate::compose::pdf) fn draw_all<'a>(
             continue;
         }
         let Looks { stored, made, .. } = looks(&annotation, &kind, &mut drawing.findings);
+        let is_blank = stored.as_ref().is_none_or(|stored| stored.shows.text().is_empty());
+        if is_blank && xfa_only.has(&Field::new(&annotation)) {
+            let what = described(&annotation, &kind);
+            drawing.findings.loss(format_args!("{what} has its value only in the form's XFA data"));
+        }
         let opacity = annotation.dict.get::<f32>("CA").filter(|_| stored.is_none()).unwrap_or(1.0);
         // Some programs store a highlight that would cover its text.
         let is_multiplied =
@@ -82,7 +89,7 @@ fn looks<'a>(annotation: &Annotation<'_, 'a>, kind: &str, findings: &mut Finding
     let is_corrupt = || {
         annotation
             .stream()
-            .is_some_and(|form| Content::of_form(&form, annotation.resources).is_none())
+            .is_some_and(|form| Content::of_whole_form(&form, annotation.resources).is_none())
     };
     // Only its appearance can say what a signature or a picture looks like.
     let is_unique = matches!(kind, "Stamp" | "Watermark") || field.kind() == "Sig";

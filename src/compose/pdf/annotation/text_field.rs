@@ -16,7 +16,7 @@ const PADDING: f64 = 1.5;
 const MAX_CELLS: usize = 500;
 
 pub(super) fn looks<'a>(field: &Field<'_, 'a>) -> Looks<'a> {
-    let value = field.text("V");
+    let value = field.text("V").or_else(|| values::rich_text(&field.inherited("RV")?));
     let hidden = value
         .as_ref()
         .filter(|_| field.has(Flag::Password))

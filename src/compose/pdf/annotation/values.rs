@@ -27,6 +27,40 @@ pub(super) fn text_at(dict: &Dict<'_>, key: &str) -> Option<String> {
     text(&dict.get(key)?)
 }
 
+/// The words of a text in XHTML, without their styles.
+pub(super) fn rich_text(object: &Object<'_>) -> Option<String> {
+    let piece = |piece: &str| match piece.split_once('>') {
+        Some((tag, text)) if tag == "/p" || tag.starts_with("br") => format!("\n{text}"),
+        Some((_, text)) => text.to_owned(),
+        None => piece.to_owned(),
+    };
+    let escaped: String = text(object)?.split('<').map(piece).collect();
+    let mut pieces = escaped.trim().split('&');
+    let first = pieces.next()?.to_owned();
+    Some(pieces.fold(first, |text, piece| {
+        match piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))) {
+            Some((sign, rest)) => text + sign.encode_utf8(&mut [0; 4]) + rest,
+            None => text + "&" + piece,
+        }
+    }))
+}
+
+fn entity(name: &str) -> Option<char> {
+    Some(match name {
+        "lt" => '<',
+        "gt" => '>',
+        "quot" => '"',
+        "apos" => '\'',
+        "amp" => '&',
+        "nbsp" => ' ',
+        "#13" | "#xD" => '\n',
+        _ => char::from_u32(match name.strip_prefix("#x") {
+            Some(digits) => u32::from_str_radix(digits, 16).ok()?,
+            None => name.strip_prefix('#')?.parse().ok()?,
+        })?,
+    })
+}
+
 fn decode(bytes: &[u8]) -> String {
     let letter = |&byte: &u8| {
         byte.checked_sub(128).and_then(|at| PDF_DOC.chars().nth(at.into())).unwrap_or(byte.into())

@@ -1,4 +1,4 @@
-use super::build::{Card, HELVETICA, text};
+use super::build::{Card, HELVETICA, stream, text};
 use crate::compose::assert_refused_with;
 
 const WIDGET: &str = "/Subtype /Widget /F 4 /DA (/F 12 Tf 0 g)";
@@ -185,5 +185,31 @@ fn only_the_radio_button_of_the_value_is_on() {
             .form("/BBox [0 0 16 16]", "4 4 8 8 re f")
             .drawn();
         assert!(drawn.ink(IN_BOX) == 0.0 && drawn.ink([63, 43, 73, 53]) > 20.0, "{group}");
+    }
+}
+
+#[test]
+fn a_value_in_rich_text_alone_shows_as_its_words() {
+    let rich = "/RV (<body><p>Take <b>80</b> &#181;g &amp; &#x72;est</p></body>)";
+    let plain = "/V (Take 80 \\265g & rest)";
+    let [rich, plain] = [rich, plain].map(|value| field(&format!("{LINE} /FT /Tx {value}")).page());
+    assert!(rich == plain && !rich.is_blank());
+}
+
+#[test]
+fn a_value_that_only_the_xfa_data_has_is_reported() {
+    let form = |xfa: &str, value: &str, data: &str| {
+        let widget = format!("<< {WIDGET} /FT /Tx /T (dose[0]) /Rect [20 40 200 60] {value} >>");
+        let xml = format!("<xfa:datasets\n><xfa:data><f\n>{data}</f></xfa:data></xfa:datasets>");
+        Card::new(&text(9, 80, "Dose"))
+            .catalogue(&format!("/AcroForm << /Fields [5 0 R] /XFA {xfa} >>"))
+            .listed("5 0 R")
+            .object(widget)
+            .object(stream("", xml))
+    };
+    for xfa in ["6 0 R", "[(datasets) 6 0 R]"] {
+        assert_refused_with(&form(xfa, "", "<dose\n>80 mg</dose\n>").file(), "--strict", "XFA");
+        assert!(!form(xfa, "/V (80 mg)", "<dose>80 mg</dose>").page().is_blank());
+        assert!(!form(xfa, "", "<dose/> <other>80 mg</other>").page().is_blank());
     }
 }
