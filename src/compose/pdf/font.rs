@@ -12,6 +12,7 @@ use hayro_interpret::hayro_syntax::object::{Array, Dict, Name};
 use hayro_interpret::kurbo::{Affine, BezPath};
 use hayro_interpret::{CacheKey, InterpreterSettings};
 
+use super::font_file;
 use super::symbols::{Symbols, look_up};
 use crate::compose::fonts::{self, BOX, EM, Face, Family, Look};
 
@@ -41,6 +42,8 @@ impl<'a> Fonts<'a> {
 enum Program<'a> {
     #[default]
     Embedded,
+    /// Embedded, but any of its glyphs may be lost.
+    CutShort,
     /// The interpreter has put one of its built-in fonts in its place, which this is.
     Substituted(hayro_font::Font<'a>),
     Unreadable,
@@ -92,7 +95,8 @@ impl<'a> Font<'a> {
             .get::<Array<'_>>("DescendantFonts")
             .and_then(|list| list.iter::<Dict<'_>>().next());
         let descriptor = descendant.as_ref().unwrap_or(dict).get::<Dict<'_>>("FontDescriptor");
-        let flags = descriptor.and_then(|descriptor| descriptor.get::<u32>("Flags")).unwrap_or(0);
+        let descriptor = descriptor.unwrap_or_default();
+        let flags = descriptor.get::<u32>("Flags").unwrap_or(0);
         let name = dict
             .get::<Name<'_>>("BaseFont")
             .map(|name| String::from_utf8_lossy(&name).into_owned())
@@ -109,7 +113,7 @@ impl<'a> Font<'a> {
         }
         Self {
             id: Some(id),
-            program: Program::of(dict),
+            program: Program::of(dict, &descriptor),
             look,
             symbols: Symbols::of_font(&name).filter(|_| name != "Symbol" || descendant.is_some()),
             is_composite: descendant.is_some(),
@@ -130,9 +134,14 @@ impl<'a> Font<'a> {
         matches!(self.program, Program::Unreadable)
     }
 
+    fn lacks(&self, glyph: &OutlineGlyph) -> bool {
+        glyph.glyph_id() == GlyphId::NOTDEF
+            || matches!(self.program, Program::CutShort) && glyph.outline().is_empty()
+    }
+
     /// `None` if the glyph is right as it is.
     pub fn replacement(&self, glyph: &OutlineGlyph) -> Option<Rc<Replacement>> {
-        if !matches!(self.program, Program::Substituted(_)) && glyph.glyph_id() != GlyphId::NOTDEF {
+        if !matches!(self.program, Program::Substituted(_)) && !self.lacks(glyph) {
             return None;
         }
         let mut known = self.replacements.borrow_mut();
@@ -140,7 +149,7 @@ impl<'a> Font<'a> {
     }
 
     fn replace(&self, glyph: &OutlineGlyph) -> Option<Replacement> {
-        let (code, is_missing) = (glyph.char_code(), glyph.glyph_id() == GlyphId::NOTDEF);
+        let (code, is_missing) = (glyph.char_code(), self.lacks(glyph));
         let is_substituted = matches!(self.program, Program::Substituted(_));
         let text = self.text_of(glyph);
         let is_blank = |letter: char| {
@@ -162,7 +171,7 @@ impl<'a> Font<'a> {
             return None;
         } else if let Some(text) = text {
             self.letters(&text)
-        } else if self.is_composite && is_substituted {
+        } else if self.is_composite && is_substituted || matches!(self.program, Program::CutShort) {
             Err(Lack::Meaning)
         } else {
             // Viewers show the same, be it a letter that may be wrong or the font's own box.
@@ -288,7 +297,7 @@ impl<'a> Font<'a> {
 
 impl<'a> Program<'a> {
     /// Loads the font as the interpreter will, to see whether it asks for a substitute.
-    fn of(dict: &Dict<'a>) -> Self {
+    fn of(dict: &Dict<'a>, descriptor: &Dict<'a>) -> Self {
         let InterpreterSettings { font_resolver, cmap_resolver, .. } =
             InterpreterSettings::default();
         let has_asked = Arc::new(AtomicBool::new(false));
@@ -299,6 +308,7 @@ impl<'a> Program<'a> {
         });
         match FontCache::new().font(dict, &listening, &cmap_resolver) {
             Some(font) if has_asked.load(Ordering::Relaxed) => Self::Substituted(font),
+            Some(_) if font_file::is_cut_short(descriptor) => Self::CutShort,
             Some(_) => Self::Embedded,
             None => Self::Unreadable,
         }

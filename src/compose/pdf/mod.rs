@@ -11,6 +11,7 @@ mod drawing;
 mod filters;
 mod findings;
 mod font;
+mod font_file;
 mod glyphs;
 mod image;
 mod interpreter;

@@ -1,6 +1,6 @@
 use std::fs;
 
-use super::build::{Card, stream, text};
+use super::build::{Card, deflated, stream, text};
 use crate::compose::{assert_refused_with, encode_with_fonts};
 
 /// A font that is not embedded, whose codes from `A` on have these names and are 14 points wide.
@@ -109,4 +109,26 @@ fn a_type_3_glyph_is_drawn_in_the_colour_of_its_text() {
     let card = Card::new(&format!("0 0 216 108 re f 1 g {}", text(20, 50, "AA"))).font(font);
     let drawn = card.object(stream("", "2 0 0 0 1 1 d1 0 0 1 1 re f")).drawn();
     assert_eq!([21, 33, 45].map(|left| drawn.ink([left, 51, left + 10, 61])), [0.0, 100.0, 0.0]);
+}
+
+#[test]
+fn an_embedded_font_that_is_cut_short_is_replaced_or_else_reported() {
+    let (whole, descriptor) = (dejavu::sans::regular(), "/FontDescriptor << /FontFile2 5 0 R >>");
+    let simple = format!("{} {descriptor}", named("Other", "/eight /zero"));
+    let numbered =
+        composite("Other", "Identity-H", "Identity").replace("/DW", &format!("{descriptor} /DW"));
+    let packed = deflated(&whole[..whole.len() / 2]);
+    for file in [
+        stream("", &whole[..whole.len() / 8]),
+        stream("/Filter /FlateDecode", &packed[..packed.len() / 4]),
+    ] {
+        let [eighty, eight] =
+            ["4142", "41"].map(|codes| shown(&simple, codes).object(file.clone()).page());
+        assert!(!eight.is_blank() && eighty != eight);
+        assert_refused_with(
+            &shown(&numbered, "0200").object(file).file(),
+            "--strict",
+            "lacks signs",
+        );
+    }
 }
