@@ -164,15 +164,20 @@ fn open_decoder(bytes: &[u8]) -> Result<(ImageFormat, impl ImageDecoder), Compos
     Ok((format, decoder))
 }
 
-/// The length of the binary PNM picture that the bytes begin with.
+/// The length of the PNM picture that the bytes begin with.
 fn pnm_length(bytes: &[u8]) -> Option<usize> {
     let decoder = PnmDecoder::new(bytes).ok()?;
     let (width, height) = decoder.dimensions();
     let row_bits = u64::from(width) * u64::from(decoder.original_color_type().bits_per_pixel());
     let (samples, header) = decoder.into_inner();
-    let length = usize::try_from(row_bits.div_ceil(8).checked_mul(height.into())?).ok()?;
-    let is_binary = header.subtype().sample_encoding() == SampleEncoding::Binary;
-    length.checked_add(bytes.len() - samples.len()).filter(|_| is_binary)
+    let length = match header.subtype().sample_encoding() {
+        SampleEncoding::Binary => {
+            row_bits.div_ceil(8).checked_mul(height.into())?.try_into().ok()?
+        }
+        // Plain samples are digits, so they go on up to the next picture's magic number.
+        SampleEncoding::Ascii => memchr::memchr(b'P', samples)?,
+    };
+    length.checked_add(bytes.len() - samples.len())
 }
 
 fn bmp_resolution(bytes: &[u8]) -> Option<Resolution> {

@@ -72,6 +72,21 @@ fn a_jpeg_of_any_process_needs_no_end_mark_but_all_its_rows() {
 }
 
 #[test]
+fn a_jpeg_with_any_sampling_and_a_scan_for_each_component_reads_as_libjpeg_reads_it() {
+    let script = r#"echo '0;1;2;' > apart
+        for flags in "-sample 2x2 -scans apart" "-sample 1x2 -scans apart" "-sample 1x1,2x2,2x2"; do
+            cjpeg $flags words.ppm > words.jpg
+            djpeg words.jpg > theirs.ppm
+            $FAXWRIGHT encode words.jpg --exact --threshold 128 -o ours.pbm
+            $FAXWRIGHT encode theirs.ppm --exact --threshold 128 -o theirs.pbm
+            alike=$(pamarith -equal ours.pbm theirs.pbm | pamsumm -mean -brief)
+            awk "BEGIN { exit $alike < 0.999 }"
+        done"#;
+    let dir = coloured("navy", "ivory");
+    bash(&dir, script).succeeds();
+}
+
+#[test]
 fn tesseract_reads_rgb_and_cmyk_jpeg_in_tiff() {
     for (device, flags) in
         [("tiff24nc", "-r 64"), ("tiff24nc", "-t -p separate"), ("tiff32nc", "-r 64")]

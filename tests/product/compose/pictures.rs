@@ -209,6 +209,12 @@ fn each_picture_of_a_pgm_file_is_a_page() {
 }
 
 #[test]
+fn each_picture_of_a_plain_pgm_file_is_a_page() {
+    let (pages, _) = encode(b"P2 2 1 255\n0 255\nP2 2 1 255\n255 0\n", "--exact --threshold 128");
+    assert_eq!(Vec::from_iter(pages.iter().map(Page::data)), [[0x80], [0x40]]);
+}
+
+#[test]
 fn a_picture_that_comes_out_blank_is_reported() {
     let clear = saved(RgbaImage::new(10, 10), ImageFormat::Png);
     assert!(encode(&clear, "").1.contains("blank"));
