@@ -18,14 +18,19 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Decoded<'_>> {
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         // An MMR stream that starts with white rows starts like UTF-16, but has next to no ASCII.
         let least_ascii = if encoding == UTF_8 { 0 } else { 2 };
-        return read_as(encoding, &bytes[mark..], least_ascii).map(unicode);
+        let prose = || read_as_prose(encoding, &bytes[mark..], |c| is_alphabet(c) || is_cjk(c));
+        return read_as(encoding, &bytes[mark..], least_ascii).or_else(prose).map(unicode);
     }
     if let Some(text) = read_as(UTF_8, bytes, 0) {
         return (!bytes.is_empty()).then(|| unicode(text));
     }
     // Any bytes at all decode in the encodings that remain, so most must be plain letters.
     let mostly_ascii = |encoding| read_as(encoding, bytes, 60);
-    let utf_16 = mostly_ascii(UTF_16LE).or_else(|| mostly_ascii(UTF_16BE));
+    // Not Chinese, since any ASCII reads as that.
+    let in_alphabet = |encoding| read_as_prose(encoding, bytes, is_alphabet);
+    let utf_16 = [UTF_16LE, UTF_16BE]
+        .into_iter()
+        .find_map(|it| mostly_ascii(it).or_else(|| in_alphabet(it)));
     utf_16
         .map(unicode)
         .or_else(|| Some(Decoded { text: mostly_ascii(WINDOWS_1252)?, is_guessed: true }))
@@ -52,6 +57,28 @@ fn read_as<'a>(
     (!is_other_encoding && is_clean && ascii_percent(&text) >= least_ascii).then_some(text)
 }
 
+/// The text, if it is too long and too nearly all of some scripts to be chance.
+fn read_as_prose<'a>(
+    encoding: &'static Encoding,
+    bytes: &'a [u8],
+    is_script: fn(char) -> bool,
+) -> Option<Cow<'a, str>> {
+    const FEWEST: usize = 8;
+    let head = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(HEAD_BYTES)]).0;
+    let (count, others) = (head.chars().count(), head.chars().filter(|&c| !is_script(c)).count());
+    (count >= FEWEST && others * 20 <= count).then(|| read_as(encoding, bytes, 0))?
+}
+
+/// From Latin to Lao, and punctuation.
+fn is_alphabet(character: char) -> bool {
+    matches!(character, '\0'..='\u{EFF}' | '\u{2010}'..='\u{205E}')
+}
+
+fn is_cjk(character: char) -> bool {
+    matches!(character, '\u{3000}'..='\u{30FF}' | '\u{4E00}'..='\u{9FFF}')
+        || matches!(character, '\u{AC00}'..='\u{D7A3}' | '\u{FF01}'..='\u{FF9F}')
+}
+
 /// Every raw fax stream is asked whether it is text, and decoding it whole in four encodings would
 /// take longer than reading its page. A head may be odder than the rest, so this asks far less.
 fn is_far_from_text(encoding: &'static Encoding, head: &[u8], least_ascii: usize) -> bool {
@@ -72,8 +99,10 @@ fn without_terminal_codes(text: Cow<'_, str>) -> Cow<'_, str> {
     let mut pieces = text.trim_end_matches('\x1A').split("\x1B[");
     let first = pieces.next().unwrap_or_default().to_owned();
     Cow::Owned(pieces.fold(first, |plain, piece| {
-        let command = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-        plain + command.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(command)
+        // ECMA-48: parameters, intermediate bytes, and one that names the command.
+        let command = piece.trim_start_matches(|c| matches!(c, '0'..='?'));
+        let command = command.trim_start_matches(|c| matches!(c, ' '..='/'));
+        plain + command.strip_prefix(|c| matches!(c, '@'..='~')).unwrap_or(command)
     }))
 }
 
@@ -97,8 +126,20 @@ mod tests {
     }
 
     #[test]
+    fn utf_16_needs_no_latin_letters() {
+        for text in ["\u{FEFF}每天服用两次，每次八十毫克。", "Принимать дважды в день"]
+        {
+            for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+                assert_eq!(decode(&bytes).unwrap().text, text.trim_start_matches('\u{FEFF}'));
+            }
+        }
+    }
+
+    #[test]
     fn colour_codes_are_dropped_and_one_bad_byte_does_not_spoil_utf_8() {
         assert_eq!(decode(b"\x1B[1;31mDue\x1B[0m today").unwrap().text, "Due today");
+        assert_eq!(decode(b"\x1B[?25l\x1B[38:5:1m80\x1B[0 q mg").unwrap().text, "80 mg");
         let letter = "Café Müller thanks you for your order. ".repeat(6);
         for (stray, read) in [(0xE9, '\u{FFFD}'), (0, '\0')] {
             let file = [letter.as_bytes(), &[stray]].concat();
