@@ -10,9 +10,12 @@ use super::{bilevel, tag};
 use crate::codec::Coding;
 use crate::format::{Budget, FormatError, Remarks};
 use crate::limits;
+use crate::page::FAX_WIDTHS;
 
 /// Fewer bytes that nothing accounts for are padding, or the values of a lost directory.
 pub const LEAST_GAP: u64 = 64;
+/// As long as a last entry and the link after it, which are never all zeros.
+const ERASED: [u8; 16] = [0; 16];
 
 /// A page that has a directory.
 pub struct Listed {
@@ -92,7 +95,11 @@ impl Chain {
         let layout = Layout::of(directory);
         let mut places = layout.as_ref().map_or(Vec::new(), |layout| layout.places(directory));
         places.retain(|place| !place.is_empty());
-        for extent in directory.extents().chain(places.iter().cloned()) {
+        // A strip whose length has been wiped out would seem to cover all the pages after it.
+        let has_lost_counts = directory.is_erased_at_end()
+            && directory.numbers(tag::STRIP_BYTE_COUNTS, 1).iter().all(|&count| count == 0);
+        let known = if has_lost_counts { &[] } else { &places[..] };
+        for extent in directory.extents().chain(known.iter().cloned()) {
             match self.covered.last_mut() {
                 Some(last) if last.end == extent.start => last.end = extent.end,
                 _ => self.covered.push(extent),
@@ -101,10 +108,11 @@ impl Chain {
         // Fax writers set the flags for a thumbnail or a mask by mistake, so the size must agree.
         let width = directory.number(tag::IMAGE_WIDTH).unwrap_or(0);
         let is_thumbnail = directory.number(tag::NEW_SUBFILE_TYPE).unwrap_or(0) & 1 == 1
-            && width < self.page_width;
+            && width <= self.page_width.div_ceil(2)
+            && !FAX_WIDTHS.contains(&width);
         let is_mask = directory.number(tag::PHOTOMETRIC) == Some(4) && !self.pages.is_empty();
         // A search also finds the directories that an editor has since written anew.
-        let data = places.first().map(|place| place.start);
+        let data = known.first().map(|place| place.start);
         let is_old_copy = !self.breaks.is_empty()
             && data.is_some()
             && self.pages.last().is_some_and(|page| page.data == data);
@@ -140,17 +148,17 @@ impl Directory<'_> {
     /// Whether the 0 that ends the chain after so many pages is damage. An editor that deletes a
     /// page leaves it in the file too, and that page must not come back.
     fn has_lost_link(&self, pages: usize, stray: &Option<Directory>) -> bool {
-        const ERASED: [u8; 16] = [0; 16];
-        let is_erased = |start| {
-            self.file
-                .source
-                .read(start..start + ERASED.len() as u64)
-                .is_ok_and(|bytes| bytes == ERASED)
-        };
         let promises_more =
             self.numbers(tag::PAGE_NUMBER, 2).get(1).is_some_and(|&total| total > pages as u64);
-        is_erased(self.end.saturating_sub(ERASED.len() as u64))
-            || stray.is_some() && (is_erased(self.end) || promises_more)
+        self.is_erased_at_end() || stray.is_some() && (self.is_erased(self.end) || promises_more)
+    }
+
+    fn is_erased_at_end(&self) -> bool {
+        self.is_erased(self.end.saturating_sub(ERASED.len() as u64))
+    }
+
+    fn is_erased(&self, start: u64) -> bool {
+        self.file.source.read(start..start + ERASED.len() as u64).is_ok_and(|bytes| bytes == ERASED)
     }
 }
 

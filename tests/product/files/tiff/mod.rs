@@ -218,6 +218,13 @@ fn skips_a_thumbnail() {
 }
 
 #[test]
+fn keeps_a_narrower_page_that_is_flagged_as_a_thumbnail_by_mistake() {
+    let pages = [4096, 2048, 1728, 1654].map(|width| blotted_page(width, 9, 1));
+    let images = pages.each_ref().map(|page| Image::mmr(page).with(254, &[3]));
+    assert_reads_as(file(&images, Endian::Little), &pages);
+}
+
+#[test]
 fn a_lost_strip_costs_its_own_rows_which_are_white_in_either_polarity() {
     let page = page();
     for (photometric, stored) in [(0, page.clone()), (1, negative(&page))] {

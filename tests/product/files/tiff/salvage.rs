@@ -32,6 +32,21 @@ fn a_page_whose_directory_is_ruined_is_rescued_and_so_are_those_after_it() {
 }
 
 #[test]
+fn zeros_from_any_place_in_a_directory_of_ours_cost_no_later_page() {
+    let folder = Folder::with("in", archive(Endian::Little).0);
+    folder.run("decode in -o own.tif").succeeds();
+    let own = std::fs::read(folder.path("own.tif")).unwrap();
+    let first = u32::from_le_bytes(*own[4..].first_chunk().unwrap()) as usize;
+    for start in (first..first + 12 * usize::from(own[first])).step_by(6) {
+        let mut data = own.clone();
+        data[start..][..512].fill(0);
+        let (found, warnings) = decode(data);
+        assert!(found.ends_with(&pages()[1..]), "{}: {warnings}", start - first);
+        assert_has(&warnings, "damaged");
+    }
+}
+
+#[test]
 fn what_is_lost_is_reported_with_its_size_and_fails_a_strict_reading() {
     let (mut data, directories) = archive(Endian::Little);
     let lost = directories[0] + 78..directories[1] + 78;
