@@ -30,8 +30,10 @@ impl Conversion {
     ) -> Result<(), WriteError> {
         let target = Target::new(folder, &self.write)?;
         fs::create_dir_all(folder).map_err(|cause| WriteError::io(folder, cause))?;
-        let (inputs, names) = plan(folders::find(inputs, Some(folder)), folder, target.format);
-        let (protected, all_threads) = (ProtectedInputs::new(&inputs), self.threads(usize::MAX));
+        let Plan { inputs, names, passed_over } =
+            plan(folders::find(inputs, Some(folder)), folder, target.format);
+        let protected = ProtectedInputs::new(&inputs).passing_over(&passed_over);
+        let all_threads = self.threads(usize::MAX);
         let convert = |input: &PathBuf, name: Name, progress: &mut Vec<Progress>| {
             let pages = self.open(slice::from_ref(input))?;
             let threads = all_threads.div_ceil(inputs.len()).min(pages.len());
@@ -58,8 +60,14 @@ impl Conversion {
     }
 }
 
-/// The files to read, and the name of each one's output.
-fn plan(mut found: Vec<Found>, folder: &Path, format: Format) -> (Vec<PathBuf>, Vec<Name>) {
+struct Plan {
+    inputs: Vec<PathBuf>,
+    /// Of each one's output.
+    names: Vec<Name>,
+    passed_over: Vec<PathBuf>,
+}
+
+fn plan(mut found: Vec<Found>, folder: &Path, format: Format) -> Plan {
     let place = |found: &Found| folder.join(found.place.as_deref().unwrap_or(Path::new("")));
     let name = |found: &Found| Name::after(&found.path, &place(found), format);
     // A folder that is converted into itself holds the outputs of the run before.
@@ -67,9 +75,9 @@ fn plan(mut found: Vec<Found>, folder: &Path, format: Format) -> (Vec<PathBuf>, 
         let [input, output] = [&found.path, &name(found).path].map(fs::canonicalize);
         found.place.is_some() && input.is_ok_and(|input| output.is_ok_and(|output| input == output))
     };
-    if !found.iter().all(is_own_output) {
-        found.retain(|found| !is_own_output(found));
-    }
+    let has_others = !found.iter().all(is_own_output);
+    let passed_over = found.extract_if(.., |found| has_others && is_own_output(found));
+    let passed_over = passed_over.map(|found| found.path).collect();
     let mut counts = HashMap::<_, u32>::new();
     found.iter().for_each(|found| *counts.entry(name(found).path).or_default() += 1);
     // Where `fax.tif` and `fax.g3` share a folder, nobody can be asked to rename one.
@@ -80,7 +88,7 @@ fn plan(mut found: Vec<Found>, folder: &Path, format: Format) -> (Vec<PathBuf>, 
         (name, _) => name,
     };
     let names = found.iter().map(distinct).collect();
-    (found.into_iter().map(|found| found.path).collect(), names)
+    Plan { inputs: found.into_iter().map(|found| found.path).collect(), names, passed_over }
 }
 
 /// The outputs so far: by name, and by what they are, since a link or a file system that ignores

@@ -4,7 +4,9 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File, Metadata, OpenOptions, Permissions};
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{
+    self, BufRead, BufReader, BufWriter, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write,
+};
 use std::ops::Range;
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, fchown};
@@ -32,24 +34,36 @@ pub fn save(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<(), WriteEr
 
 /// The files that must not be replaced, under whatever name.
 #[derive(Clone, Debug, Default)]
-pub(super) struct ProtectedInputs(Arc<HashSet<Identity>>);
+pub(super) struct ProtectedInputs {
+    read: Arc<HashSet<Identity>>,
+    /// Files in an input folder that may be an earlier run's outputs, which only equal bytes prove.
+    passed_over: Arc<HashSet<Identity>>,
+}
 
 impl ProtectedInputs {
     pub fn new(inputs: &[PathBuf]) -> Self {
-        let metadata = |path: &PathBuf| match is_standard(path) {
-            true => File::from(io::stdin().as_fd().try_clone_to_owned()?).metadata(),
-            false => fs::metadata(path),
-        };
-        let files = inputs.iter().flat_map(metadata).filter(Metadata::is_file);
-        Self(files.map(|file| identity(&file)).collect::<HashSet<_>>().into())
+        Self { read: identities(inputs), passed_over: Arc::default() }
+    }
+
+    pub fn passing_over(self, files: &[PathBuf]) -> Self {
+        Self { passed_over: identities(files), ..self }
     }
 
     fn check(&self, path: &Path, existing: &Metadata) -> Result<(), WriteError> {
-        match self.0.contains(&identity(existing)) {
+        match self.read.contains(&identity(existing)) {
             true => Err(WriteError::IsInput(path.to_owned())),
             false => Ok(()),
         }
     }
+}
+
+fn identities(files: &[PathBuf]) -> Arc<HashSet<Identity>> {
+    let metadata = |path: &PathBuf| match is_standard(path) {
+        true => File::from(io::stdin().as_fd().try_clone_to_owned()?).metadata(),
+        false => fs::metadata(path),
+    };
+    let files = files.iter().flat_map(metadata).filter(Metadata::is_file);
+    Arc::new(files.map(|file| identity(&file)).collect())
 }
 
 /// What a file is, under any of its names.
@@ -66,6 +80,7 @@ pub(super) struct Destination {
     /// With symbolic links followed, so that they stay links.
     target: PathBuf,
     earlier: Option<Metadata>,
+    must_stay_equal: bool,
 }
 
 impl Destination {
@@ -88,7 +103,9 @@ impl Destination {
         while let Ok(link) = fs::read_link(&target) {
             target = folder_of(&target).join(link);
         }
-        Ok(Self { path: path.to_owned(), target, earlier })
+        let must_stay_equal =
+            earlier.as_ref().is_some_and(|file| protected.passed_over.contains(&identity(file)));
+        Ok(Self { path: path.to_owned(), target, earlier, must_stay_equal })
     }
 
     /// Copies a part of a file to a hidden name beside the target.
@@ -145,8 +162,27 @@ pub(super) struct Staged {
 
 impl Staged {
     pub fn place(self) -> Result<(), WriteError> {
-        let Destination { path, target, .. } = self.destination;
+        let Destination { path, target, must_stay_equal, .. } = self.destination;
+        if must_stay_equal {
+            let is_equal =
+                are_equal(&self.name, &target).map_err(|cause| WriteError::io(&path, cause))?;
+            return if is_equal { Ok(()) } else { Err(WriteError::IsInput(path)) };
+        }
         self.name.persist(target).map_err(|failure| WriteError::io(&path, failure.error))
+    }
+}
+
+fn are_equal(one: &Path, other: &Path) -> io::Result<bool> {
+    let (mut one, mut other) =
+        (BufReader::new(File::open(one)?), BufReader::new(File::open(other)?));
+    loop {
+        let (left, right) = (one.fill_buf()?, other.fill_buf()?);
+        let length = left.len().min(right.len());
+        if length == 0 || left[..length] != right[..length] {
+            return Ok(left.is_empty() && right.is_empty());
+        }
+        one.consume(length);
+        other.consume(length);
     }
 }
 

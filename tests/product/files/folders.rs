@@ -49,3 +49,15 @@ fn a_second_run_does_not_take_the_outputs_of_the_first_for_inputs() {
         assert_eq!(folder.names(output), names);
     }
 }
+
+#[test]
+fn a_file_that_only_has_the_name_of_an_output_is_not_replaced() {
+    let folder = archive(&["old/fax.g3", "old/fax.pbm"]);
+    let other = fs::read(folder.path("old/fax.pbm")).unwrap();
+    assert_has(
+        &folder.run("decode old --out-dir old --format pbm").messages(1),
+        "one of the inputs",
+    );
+    assert_eq!(fs::read(folder.path("old/fax.pbm")).unwrap(), other);
+    assert_eq!(folder.names("old"), ["fax.g3", "fax.pbm"]);
+}
