@@ -55,8 +55,11 @@ impl Miss {
             return Verdict::Failed(obstacle);
         }
         match (job, self.code) {
-            (JobState::Aborted, _) if ran_out && self.images == 0 => end,
+            (JobState::Aborted | JobState::Faulty, _) if ran_out && self.images == 0 => end,
             (JobState::Aborted | JobState::Cancelled, _) => Verdict::Failed(Trouble::Cancelled),
+            (JobState::Faulty, _) => {
+                Verdict::Failed(Trouble::Other("the scanner ended the job with errors".into()))
+            }
             (_, 503) if ran_out && !is_working => wait_then(DOUBT.min(self.longest), end),
             (_, 503) => wait_then(self.longest, Verdict::Failed(Trouble::Busy)),
             (_, 409) if ran_out && !is_working => end,
@@ -132,6 +135,7 @@ mod tests {
             (404, Feeder::Loaded, JobState::Cancelled),
             (404, Feeder::Loaded, JobState::Active),
             (404, Feeder::Empty, JobState::Holding),
+            (404, Feeder::Empty, JobState::Faulty),
         ] {
             assert!(!verdicts(code, feeder, job).contains(&Finished), "{code} {feeder:?} {job:?}");
         }

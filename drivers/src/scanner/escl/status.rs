@@ -23,6 +23,8 @@ pub(super) enum JobState {
     /// It has images that are yet to be fetched.
     Holding,
     Completed,
+    /// It has come to its end, but with errors.
+    Faulty,
     Aborted,
     Cancelled,
 }
@@ -45,14 +47,19 @@ impl Status {
             "Processing" => Feeder::Processing,
             "Empty" => Feeder::Empty,
             "Jam" | "Mispick" | "MultipickDetected" => Feeder::Jammed,
+            "DuplexPageTooShort" | "DuplexPageTooLong" => Feeder::Jammed,
+            "InputTrayFailed" | "InputTrayOverloaded" => Feeder::Jammed,
             "DoorOpen" | "HatchOpen" => Feeder::Open,
             _ => Feeder::Unknown,
         };
         let is_ours = |info: &&Element| last_segment(info.text_of("JobUri")) == last_segment(job);
         let ours = root.all("JobInfo").into_iter().find(is_ours);
+        let is_error = |reason: &Element| reason.text() == "JobCompletedWithErrors";
         let job = ours.map_or(JobState::Unknown, |info| match info.text_of("JobState") {
             "Aborted" => JobState::Aborted,
             "Canceled" => JobState::Cancelled,
+            _ if info.number("ImagesCompleted") > Some(fetched) => JobState::Holding,
+            _ if info.all("JobStateReason").into_iter().any(is_error) => JobState::Faulty,
             // Some scanners never count their images to transfer down to 0.
             "Completed" if info.number("ImagesCompleted") == Some(fetched) => JobState::Completed,
             _ if info.number("ImagesToTransfer").is_some_and(|left| left > 0) => JobState::Holding,
@@ -93,5 +100,32 @@ mod tests {
         let states =
             [1, 2].map(|fetched| Status::parse(xml, "/1", fetched).map(|status| status.job));
         assert_eq!(states, [Ok(JobState::Holding), Ok(JobState::Completed)]);
+    }
+
+    #[test]
+    fn a_job_is_not_complete_with_images_unfetched_or_with_errors() {
+        let state = |more: &str| {
+            let xml = format!(
+                "<ScannerStatus><JobInfo><JobUri>/1</JobUri><JobState>Completed</JobState>{more}\
+                </JobInfo></ScannerStatus>"
+            );
+            Status::parse(xml.as_bytes(), "/1", 2).map(|status| status.job)
+        };
+        assert_eq!(state("<ImagesCompleted>3</ImagesCompleted>"), Ok(JobState::Holding));
+        let reason = "<JobStateReason>JobCompletedWithErrors</JobStateReason>";
+        assert_eq!(
+            state(&format!("<JobStateReasons>{reason}</JobStateReasons>")),
+            Ok(JobState::Faulty)
+        );
+    }
+
+    #[test]
+    fn every_fault_of_the_feeder_is_an_obstacle() {
+        for fault in ["Mispick", "DuplexPageTooLong", "InputTrayFailed", "InputTrayOverloaded"] {
+            let xml =
+                format!("<ScannerStatus><AdfState>ScannerAdf{fault}</AdfState></ScannerStatus>");
+            let obstacle = Status::parse(xml.as_bytes(), "", 0).map(Status::obstacle);
+            assert_eq!(obstacle, Ok(Some(Trouble::Jam)), "{fault}");
+        }
     }
 }
