@@ -84,15 +84,35 @@ impl Numbering {
         digits.strip_prefix(self.0.national_prefix()?)
     }
 
-    /// Whether this is a whole national number here, or in a country with the same code.
-    pub fn has(self, national: &str) -> bool {
+    /// Without the trunk prefix, and the carrier's code where that goes with it.
+    pub fn without_long_distance_prefix(self, digits: &str) -> Option<&str> {
+        let rest = self.without_trunk_prefix(digits)?;
+        let pattern = self.0.national_prefix_for_parsing();
+        let prefix = pattern.and_then(|it| it.find(digits)).filter(|it| it.start() == 0);
+        Some(prefix.map_or(rest, |prefix| &digits[prefix.end()..]))
+    }
+
+    /// The kinds of number here, and in the countries with the same code.
+    fn kinds(self) -> impl Iterator<Item = &'static Descriptor> {
         use Type::*;
         let kinds =
             [FixedLine, Mobile, TollFree, PremiumRate, SharedCost, PersonalNumber, Voip, Uan];
         let countries = DATABASE.by_code(&self.code()).unwrap_or_default();
-        let mut all =
-            countries.iter().flat_map(|country| kinds.map(|kind| country.descriptors().get(kind)));
-        all.any(|kind| kind.is_some_and(|kind| kind.is_match(national)))
+        let of_country =
+            move |country: &'static Metadata| kinds.map(|it| country.descriptors().get(it));
+        countries.into_iter().flat_map(of_country).flatten()
+    }
+
+    /// Whether this is a whole national number.
+    pub fn has(self, national: &str) -> bool {
+        self.kinds().any(|kind| kind.is_match(national))
+    }
+
+    /// Whether it is longer than any number, and an exchange would connect to its first digits.
+    pub fn is_overlong(self, national: &str) -> bool {
+        let longest = self.kinds().flat_map(Descriptor::possible_length).max();
+        let longest = longest.map_or(usize::MAX, |&digits| digits.into());
+        national.len() > longest && (1..=longest).any(|length| self.has(&national[..length]))
     }
 
     /// Whether a number of this length may be dialled without its area code.

@@ -12,6 +12,9 @@ pub enum NumberError {
     /// The text holds more than one number.
     #[error("this looks like two numbers")]
     TwoNumbers,
+    /// It goes on after a whole number, and the exchange would connect to that.
+    #[error("the number has more digits than any in its country")]
+    TooManyDigits,
     /// It ends in an extension.
     #[error("the number has an extension, which cannot be dialled as it is written")]
     Extension,
@@ -52,6 +55,10 @@ impl NumberError {
         let hint = match self {
             Self::Malformed(_) => return None,
             Self::TwoNumbers => "give one number, and send the fax once for each",
+            Self::TooManyDigits => {
+                "give one number, with a + and its country's code; put a comma, which is a pause, \
+                 before any digits that are to follow it"
+            }
             Self::Extension => {
                 "give the direct number; or put commas, each a pause, before the extension, as in \
                  555-0100,,,,12; or name a mailbox with --subaddress"

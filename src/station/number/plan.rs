@@ -98,14 +98,21 @@ impl DialPlan {
     }
 
     fn in_country(&self, home: Numbering, number: &str) -> Result<String, NumberError> {
+        // 00 is written for + all over the world, whatever is dialled there.
+        let after_zeros = number.strip_prefix("00").filter(|rest| Numbering::split(rest).is_some());
         if let Some(digits) = home.after_international_prefix(number)
             && Numbering::split(digits).is_some()
         {
-            // The prefix that was written may choose a carrier.
-            return international(home, digits, Some(number[..number.len() - digits.len()].into()));
+            let is_real =
+                |digits| Numbering::split(digits).is_some_and(|(there, it)| there.has(it));
+            if !after_zeros.is_some_and(|other| other != digits && is_real(other)) {
+                // The prefix that was written may choose a carrier.
+                let prefix = &number[..number.len() - digits.len()];
+                return international(home, digits, Some(prefix.into()));
+            } else if is_real(digits) {
+                return Err(NumberError::Ambiguous);
+            }
         }
-        // 00 is written for + all over the world, whatever is dialled there.
-        let after_zeros = number.strip_prefix("00").filter(|rest| Numbering::split(rest).is_some());
         let Some(digits) = number.strip_prefix('+').or(after_zeros) else {
             return national(home, number);
         };
@@ -120,7 +127,9 @@ fn international(
     prefix: Option<String>,
 ) -> Result<String, NumberError> {
     let (there, national) = Numbering::split(digits).ok_or(NumberError::NoSuchCountry)?;
-    if there.code() != home.code() {
+    if there.is_overlong(national) {
+        return Err(NumberError::TooManyDigits);
+    } else if there.code() != home.code() {
         let prefix = prefix.ok_or(NumberError::NoInternationalPrefix)?;
         return Ok(format!("{prefix}{}{national}", there.code()));
     }
@@ -138,6 +147,8 @@ fn national(home: Numbering, number: &str) -> Result<String, NumberError> {
     let is_whole = |national: &str| home.has(national) && national.len() > 4;
     if home.without_trunk_prefix(number).is_some_and(is_whole) {
         return Ok(number.to_owned());
+    } else if home.without_long_distance_prefix(number).is_some_and(|it| home.is_overlong(it)) {
+        return Err(NumberError::TooManyDigits);
     }
     // A spreadsheet drops a leading 0 or +.
     let lacks_zero = is_whole(number) && !home.may_be_local(number);

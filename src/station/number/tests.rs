@@ -176,3 +176,28 @@ fn no_emergency_number_is_dialled() {
     assert_dials("IN", "01123456789", &["+91 11 2345 6789", "11 2345 6789"]);
     assert_dials("ES", "911234567", &["+34 911 23 45 67", "911 234 567"]);
 }
+
+#[test]
+fn two_zeros_are_a_plus_also_where_they_begin_a_prefix_for_abroad() {
+    assert_dials("HK", "00861061234567", &["0086 10 6123 4567"]);
+    assert_dials("AU", "001114155550100", &["001 415 555 0100", "0011 1 415 555 0100"]);
+    assert_dials("AU", "0014442079460000", &["0014 44 20 7946 0000"]);
+    // Florida's 656, or Singapore.
+    assert_refused("HK", NumberError::Ambiguous, &["001 65 6234 5678"]);
+}
+
+#[test]
+fn digits_beyond_a_whole_number_are_refused_and_a_carriers_code_is_not() {
+    assert_refused("GB", NumberError::TooManyDigits, &["011 44 20 7946 0000", "020 7946 0000 12"]);
+    assert_refused("US", NumberError::TooManyDigits, &["+1 212 555 0100 555 0101"]);
+    let pairs = [
+        "020 7946 0000 0161 496 0000",
+        "030 123456 - 030 123457",
+        "212-555-0100 (212) 555-0101",
+        "1010 2345 67 1010 2345 68",
+    ];
+    assert_refused("-", NumberError::TwoNumbers, &pairs);
+    assert_dials("BR", "0152123456789", &["015 21 2345 6789"]);
+    assert_dials("DE", "01013004930123456", &["01013 0049 30 123456"]);
+    assert_dials("US", "1010288011442079460000", &["1010288 011 44 20 7946 0000"]);
+}

@@ -27,6 +27,8 @@ const EXTENSION_WORDS: [&str; 9] =
 const ZEROS: [char; 5] = ['\u{660}', '\u{6F0}', '\u{966}', '\u{9E6}', '\u{E50}'];
 /// So many digits can be a number by themselves, and no area code has as many.
 const WHOLE: usize = 7;
+/// Twice so many are more than any number has, with all its prefixes.
+const WITH_AREA_CODE: usize = 10;
 /// Far more than a number and its label take.
 const MOST_BYTES: usize = 1000;
 
@@ -133,6 +135,14 @@ fn is_two(text: &str) -> bool {
                     && (tail.starts_with(' ') && !is_all_digits(tail.trim())
                         || shape(head) == shape(tail))
             }
+            // A carrier's code and a prefix for abroad can be as long together.
+            ' ' if digits(head).min(digits(tail)) >= WITH_AREA_CODE
+                && !text.contains([',', '*', '#'])
+                && !text.starts_with("101") =>
+            {
+                true
+            }
+            '-' => are_whole && head.ends_with(' ') && shape(head) == shape(tail),
             ' ' => {
                 let is_alike =
                     head.contains(['-', '.', '/', '(']) || head.get(..2) == tail.get(..2);
