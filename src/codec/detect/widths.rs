@@ -7,22 +7,29 @@ use crate::codec::decode::{reader, rows};
 use crate::codec::kernel::Portable;
 use crate::codec::{Coding, DecodeOptions, Eols};
 use crate::limits::MAX_WIDTH;
+use crate::page::FAX_WIDTHS;
 
-/// T.4's widths, then A4 and Letter as scanners give them at 200, 300 and 600 dpi.
-const USUAL: [u32; 18] = [
-    1728, 2048, 2432, 2592, 3072, 3456, 3648, 4096, 4864, 1216, 864, 1654, 1700, 2480, 2550, 4960,
-    4961, 5100,
-];
+/// T.4's other widths, then A4 and Letter as scanners give them at 200, 300 and 600 dpi.
+const RARER: [u32; 15] =
+    [2592, 3072, 3456, 3648, 4096, 4864, 1216, 864, 1654, 1700, 2480, 2550, 4960, 4961, 5100];
+
+fn usual() -> impl Iterator<Item = u32> {
+    FAX_WIDTHS.into_iter().chain(RARER)
+}
+
+fn is_usual(width: u32) -> bool {
+    usual().any(|usual| usual == width)
+}
 
 /// The likeliest first.
 pub fn candidates(sample: &[u8], layout: &DecodeOptions) -> Vec<u32> {
     if layout.eols == Eols::Present {
         return commonest_between_eols(sample, layout.coding).into_iter().collect();
     }
-    let mut widths = USUAL.to_vec();
+    let mut widths = Vec::from_iter(usual());
     if layout.coding == Coding::Mmr {
         widths.extend(
-            rightmost_changes(sample, layout).into_iter().filter(|width| !USUAL.contains(width)),
+            rightmost_changes(sample, layout).into_iter().filter(|&width| !is_usual(width)),
         );
     }
     widths
@@ -53,10 +60,7 @@ fn commonest_between_eols(sample: &[u8], coding: Coding) -> Option<u32> {
         *votes.entry(width).or_insert(0) += 1;
     }
     votes.remove(&0);
-    votes
-        .into_iter()
-        .max_by_key(|&(width, count)| (count, USUAL.contains(&width)))
-        .map(|(width, _)| width)
+    votes.into_iter().max_by_key(|&(width, count)| (count, is_usual(width))).map(|(width, _)| width)
 }
 
 /// MMR reads alike at any greater width until a horizontal-mode run first ends at the true edge.
