@@ -142,6 +142,9 @@ impl Session {
         add.options.0.iter().for_each(|(name, value)| form.add(name, None, value.as_bytes()));
         add.inputs.iter().try_for_each(|input| attach(input, &mut form))?;
         let key = add.idempotency_key.clone().map_or_else(|| secret::random_text(18), Ok)?;
+        if !key.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return Err(Failure::usage("--idempotency-key takes only printable ASCII characters"));
+        }
         // While nothing has been posted, a failure is sure to have left no job behind.
         self.ask(Method::GET, "lines")?;
         let job = self.upload(&form, &key)?["jobs"][0].take();

@@ -44,6 +44,11 @@ fn one_modem_sends_and_answers_with_spandsp_and_hylafax_on_postgres() {
 }
 
 #[test]
+fn a_fax_is_listed_once_whatever_is_done_to_its_file_and_a_scripts_slips_are_caught() {
+    play(TELEPHONE, "housekeeping");
+}
+
+#[test]
 fn kills_and_a_full_disk_lose_nothing_on_sqlite() {
     play("", "crashes sqlite");
 }

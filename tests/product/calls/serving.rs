@@ -53,3 +53,14 @@ fn a_number_with_no_fax_machine_is_called_twice_and_again_only_on_request() {
     outbox(&office, &server, "retry 1").succeeds();
     assert!(office.pages_in(&receiver.report(0)) == office.pages);
 }
+
+#[test]
+fn a_modem_that_refuses_to_dial_fails_no_job() {
+    let office = Office::new();
+    let _line = office.line(Script::with(&[("ATD", 1, Fault::Result("ERROR"))]));
+    let (receiver, server) = (office.listen(&mut office.receiver("")), server(&office));
+
+    let job = json(&outbox(&office, &server, "add 555-0100 fax.pbm --no-header --wait").succeeds());
+    assert_eq!(job["history"][0]["error_code"], "command_refused");
+    assert!(office.pages_in(&receiver.report(0)) == office.pages);
+}

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -20,7 +20,7 @@ use super::inbox::store::Arrival;
 use super::lines::Lines;
 use super::outbox::{dispatcher, queue};
 use super::scratch::Scratch;
-use super::{Server, Settings, delivery, log, retention, users};
+use super::{Server, Settings, delivery, locked, log, retention, users};
 use crate::failure::Failure;
 use crate::report::call_json;
 
@@ -37,13 +37,15 @@ pub struct Parts {
     pub listener: Listener,
 }
 
-struct Office {
+struct Office<'a> {
     server: Arc<Server>,
-    arrivals: mpsc::Sender<Arrival>,
+    arrivals: mpsc::Sender<Arc<Arrival>>,
+    /// Each lives until it has been listed.
+    unlisted: &'a Mutex<Vec<Weak<Arrival>>>,
     stop: Stop,
 }
 
-impl Operator for Office {
+impl Operator for Office<'_> {
     fn has_call_for(&self, port: &Path) -> bool {
         let Server { dispatcher, lines, .. } = &*self.server;
         dispatcher.has_news() && !self.stop.is_requested() && !lines.is_resting(port)
@@ -68,8 +70,13 @@ impl Operator for Office {
     fn note_stored(&self, fax: &ReceivedFax) {
         let Some(file) = &fax.file else { return };
         match folder::arrival(fax, file) {
-            // Should the other thread be gone, the next start finds the file.
-            Ok(arrival) => drop(self.arrivals.send(arrival)),
+            Ok(arrival) => {
+                let (arrival, mut unlisted) = (Arc::new(arrival), locked(self.unlisted));
+                unlisted.retain(|fax| fax.strong_count() > 0);
+                unlisted.push(Arc::downgrade(&arrival));
+                // Should the other thread be gone, the next start finds the file.
+                drop(self.arrivals.send(arrival));
+            }
             Err(why) => log::warn(format_args!("cannot list {}: {}", file.display(), why.message)),
         }
     }
@@ -105,13 +112,17 @@ pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
     log::info(format_args!("listening on {}, with the database {location}", listener.url()));
     listener.start(server.clone())?;
 
-    let result =
-        work_lines(Office { server: server.clone(), arrivals, stop: stop.clone() }, &inbox);
+    let unlisted = &Mutex::default();
+    let office = Office { server: server.clone(), arrivals, unlisted, stop: stop.clone() };
+    let result = work_lines(office, &inbox);
     server.stopped.request();
     let start = Instant::now();
     let is_done = || server.dispatcher.is_idle() && lister.is_finished() && deliverer.is_finished();
     while !is_done() && start.elapsed() < LAST_WRITES {
         thread::sleep(TICK);
+    }
+    for fax in locked(unlisted).iter().filter_map(Weak::upgrade) {
+        folder::put_back(&server.settings.folder, &fax);
     }
     server.database.close();
     server.scratch.clear();
@@ -119,7 +130,7 @@ pub fn run(parts: Parts, runtime: &Handle, stop: &Stop) -> Result<(), Failure> {
     result
 }
 
-fn work_lines(office: Office, inbox: &ReceiveOptions) -> Result<(), Failure> {
+fn work_lines(office: Office<'_>, inbox: &ReceiveOptions) -> Result<(), Failure> {
     let (Office { server, stop, .. }, hang_up) = (&office, &Stop::default());
     let switchboard =
         Switchboard { operator: &office, is_built_in: server.settings.is_demo, hang_up };

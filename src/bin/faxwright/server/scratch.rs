@@ -1,7 +1,7 @@
 //! A private folder for uploads and for pages on their way in and out of the database.
 
-use std::fs::{self, File, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::fs::{self, DirBuilder, File, Metadata, Permissions};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, io};
@@ -14,6 +14,7 @@ use tempfile::TempDir;
 use crate::failure::Failure;
 
 const PREFIX: &str = "faxwright-serve-";
+const PRIVATE: u32 = 0o700;
 /// By then a folder's maker has locked it.
 const SETTLED: Duration = Duration::from_secs(5);
 
@@ -33,7 +34,7 @@ impl Scratch {
             }
         }
         let mut private = tempfile::Builder::new();
-        private.prefix(PREFIX).permissions(Permissions::from_mode(0o700));
+        private.prefix(PREFIX).permissions(Permissions::from_mode(PRIVATE));
         let folder = private.tempdir().map_err(cannot_write)?;
         let lock = File::open(folder.path()).map_err(cannot_write)?;
         lock.lock().map_err(cannot_write)?;
@@ -52,6 +53,11 @@ impl Scratch {
 
     /// A folder for one task, which goes when the value does.
     pub fn folder(&self) -> Result<TempDir, Failure> {
+        // A cleaner of temporary files may have removed ours.
+        let _ = DirBuilder::new().mode(PRIVATE).create(self.path());
+        if !is_ours(&self.path().symlink_metadata().map_err(cannot_write)?) {
+            return Err(cannot_write(io::ErrorKind::PermissionDenied.into()));
+        }
         tempfile::tempdir_in(self.path()).map_err(cannot_write)
     }
 
@@ -97,11 +103,14 @@ pub fn cannot_write(cause: io::Error) -> Failure {
         .with_code("cannot_write")
 }
 
+fn is_ours(folder: &Metadata) -> bool {
+    folder.is_dir() && folder.uid() == rustix::process::geteuid().as_raw()
+}
+
 fn remove_if_abandoned(path: &Path) -> io::Result<()> {
     let facts = path.symlink_metadata()?;
-    let is_ours = facts.is_dir() && facts.uid() == rustix::process::geteuid().as_raw();
     let is_settled = facts.modified()?.elapsed().is_ok_and(|age| age > SETTLED);
-    if is_ours && is_settled && File::open(path)?.try_lock().is_ok() {
+    if is_ours(&facts) && is_settled && File::open(path)?.try_lock().is_ok() {
         fs::remove_dir_all(path)?;
     }
     Ok(())

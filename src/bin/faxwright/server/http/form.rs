@@ -70,7 +70,12 @@ pub fn read(server: &Server, request: Request) -> Result<Upload, Refusal> {
         let mut file = None;
         // A browser sends a file with no name for a chooser that was left empty.
         let is_left_empty = field.file_name() == Some("");
-        if name == "file" && !is_left_empty {
+        let is_text_field = field.file_name().is_none() && field.content_type().is_none();
+        if name == "file" && is_text_field {
+            let hint = "with curl, put an @ before the file's name: -F file=@letter.pdf";
+            let failure = Failure::usage("the field \"file\" holds text, and no uploaded file");
+            return Err(failure.with_hint(Some(hint)).into());
+        } else if name == "file" && !is_left_empty {
             file = Some(new_file(folder.path(), field.file_name(), &mut files)?);
         }
         while let Some(chunk) = patience.wait(field.chunk())? {

@@ -30,10 +30,16 @@ const FORGOTTEN_AFTER: Duration = Duration::from_secs(15 * 60);
 /// Slows the guessing of passwords, both for a name and from an address.
 #[derive(Default)]
 pub struct Logins {
-    /// How many guesses there have been, and when the last was.
-    guesses: Mutex<HashMap<String, (u32, Instant)>>,
+    guesses: Mutex<HashMap<String, Guesses>>,
     /// A hash takes 19 MiB, so they are made in turn.
     hashing: Mutex<()>,
+}
+
+struct Guesses {
+    count: u32,
+    last: Instant,
+    /// What `last` goes back to if that guess turns out right.
+    before_last: Instant,
 }
 
 impl Logins {
@@ -41,8 +47,8 @@ impl Logins {
     /// long there is still to wait.
     fn count(&self, keys: &[String], now: Instant) -> Result<(), Duration> {
         let mut guesses = locked(&self.guesses);
-        guesses.retain(|_, (_, last)| now - *last < FORGOTTEN_AFTER);
-        let wait = |&(count, last): &(u32, Instant)| {
+        guesses.retain(|_, guesses| now - guesses.last < FORGOTTEN_AFTER);
+        let wait = |&Guesses { count, last, .. }: &Guesses| {
             let pause = Duration::from_secs(1 << count.checked_sub(FREE_GUESSES)?.min(16));
             (last + pause.min(LONGEST_PAUSE)).checked_duration_since(now)
         };
@@ -50,8 +56,12 @@ impl Logins {
             return Err(wait);
         }
         for key in keys {
-            let entry = guesses.entry(key.clone()).or_insert((0, now));
-            *entry = (entry.0 + 1, now);
+            let entry = guesses.entry(key.clone()).or_insert(Guesses {
+                count: 0,
+                last: now,
+                before_last: now,
+            });
+            *entry = Guesses { count: entry.count + 1, last: now, before_last: entry.last };
         }
         Ok(())
     }
@@ -60,7 +70,10 @@ impl Logins {
     fn pardon(&self, keys: &[String]) {
         let mut guesses = locked(&self.guesses);
         for key in keys {
-            guesses.entry(key.clone()).and_modify(|(count, _)| *count = count.saturating_sub(1));
+            guesses.entry(key.clone()).and_modify(|guesses| {
+                (guesses.count, guesses.last) =
+                    (guesses.count.saturating_sub(1), guesses.before_last);
+            });
         }
     }
 }
@@ -175,5 +188,16 @@ mod tests {
             }
         }
         assert_eq!(pauses, [1, 2, 4, 8, 16, 32, 60, 60]);
+    }
+
+    #[test]
+    fn a_right_password_starts_no_pause_and_keeps_no_wrong_one_in_mind() {
+        let (logins, keys, start) = (Logins::default(), ["address".to_owned()], Instant::now());
+        (0..FREE_GUESSES).for_each(|_| logins.count(&keys, start).unwrap());
+        for minutes in [10, 10, 20] {
+            logins.count(&keys, start + Duration::from_secs(minutes * 60)).unwrap();
+            logins.pardon(&keys);
+        }
+        assert_eq!(locked(&logins.guesses)["address"].count, 0);
     }
 }

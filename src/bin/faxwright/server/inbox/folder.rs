@@ -1,9 +1,10 @@
 //! Keeping the database in step with the inbox folder, on a thread that no line waits for.
 
-use std::fs::{self, Metadata};
-use std::io;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant, SystemTime};
@@ -72,9 +73,24 @@ pub fn arrival(fax: &ReceivedFax, file: &Path) -> Result<Arrival, Failure> {
     })
 }
 
+/// Leaves a fax that could not be listed where the next start will find it, since a command may have
+/// moved its file away.
+pub fn put_back(folder: &Path, fax: &Arrival) {
+    let path = folder.join(&fax.name);
+    let written = File::create_new(&path)
+        .and_then(|mut file| file.write_all(&fax.tiff).and_then(|()| file.sync_all()));
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => log::warn(format_args!(
+            "{} will not be listed or delivered, as it cannot be put back: {error}",
+            path.display()
+        )),
+        _ => log::warn(format_args!("{} will be listed at the next start", path.display())),
+    }
+}
+
 /// Lists the files that were `found` at the start, and each that arrives, until none can arrive.
-pub fn keep_listed(server: &Server, found: Found, arrivals: &Receiver<Arrival>) {
-    let add = |fax: Arrival| {
+pub fn keep_listed(server: &Server, found: Found, arrivals: &Receiver<Arc<Arrival>>) {
+    let add = |fax: Arc<Arrival>| {
         list(server, &fax, true);
         server.faxes_received.fetch_add(1, Ordering::SeqCst);
     };
@@ -117,8 +133,10 @@ fn new_since(server: &Server, started: Timestamp) -> Result<i64, DatabaseError> 
 /// Lists a fax for those whom the rules allow, and if it `is_new` queues its deliveries.
 fn list(server: &Server, fax: &Arrival, is_new: bool) {
     let (settings, route) = (&server.settings, routing::route_of(&server.settings, &fax.facts));
+    let folder = settings.folder.components().collect::<PathBuf>();
+    let place = format!("{}:{}", settings.host, folder.display());
     persist(server, &fax.name, || {
-        store::add(&server.database, fax, |session, id| {
+        store::add(&server.database, fax, &place, |session, id| {
             let (readers, mut facts) = (routing::restrict(session, route, id)?, fax.facts.clone());
             facts["id"] = id.into();
             if is_new {

@@ -242,10 +242,15 @@ impl Job {
             "error_code": error_code,
             "warnings": warnings,
             "history": self.history,
+            // `send` names files here. A job has routes for the same.
+            "saved": null,
+            "report": null,
         })
     }
 }
 
 fn is_worth_retrying(failure: &Failure) -> bool {
     matches!(failure.exit, Exit::TryAgain) || matches!(failure.code, STOPPED | "cannot_write")
+        // Another line may be sound.
+        || schedule::is_line_fault(failure.code)
 }

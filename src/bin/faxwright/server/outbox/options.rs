@@ -66,9 +66,9 @@ impl JobFlags {
             let Some(flag) = flag.filter(|flag| !flag.is_hide_set()) else {
                 return Err(Failure::usage(format_args!("a job has no option {field:?}")));
             };
-            match (&*name, &**value) {
-                ("header", "true") => {}
-                ("header", "false") => words.push("--no-header".into()),
+            match (&*name, &*value.to_ascii_lowercase()) {
+                ("header", "true" | "1") => {}
+                ("header", "false" | "0") => words.push("--no-header".into()),
                 _ if flag.get_action().takes_values() => words.push(format!("--{name}={value}")),
                 _ => match BoolishValueParser::new().parse_ref(&parser, None, value.as_ref()) {
                     Ok(is_set) => words.extend(is_set.then(|| format!("--{name}"))),

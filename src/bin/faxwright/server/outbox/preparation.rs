@@ -1,5 +1,6 @@
 //! An upload is checked and drawn, so that all that is left to do is to queue it.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use faxwright::station::call::{CallOptions, Fax};
@@ -88,7 +89,15 @@ pub fn prepare(server: &Server, upload: &Upload, review: Review) -> Result<Prepa
     let addressee = |(number, name): (&String, _)| address(server, number, name, &envelope, review);
     let addressees =
         upload.numbers.iter().zip(names).map(addressee).collect::<Result<Vec<_>, _>>()?;
-    let (mut addressees, addressee_notes): (Vec<_>, Vec<_>) = addressees.into_iter().unzip();
+    let (mut addressees, mut addressee_notes): (Vec<_>, Vec<_>) = addressees.into_iter().unzip();
+    let mut destinations = HashSet::new();
+    for (addressee, notes) in addressees.iter_mut().zip(&mut addressee_notes) {
+        if !destinations.insert(addressee.destination.clone()) {
+            let warning = "this number is given more than once, and gets the fax each time";
+            addressee.envelope.warnings.push(warning.into());
+            notes["warnings"] = addressee.envelope.warnings.clone().into();
+        }
+    }
     let drawn = draw(upload, &flags, review).map_err(|mut failure| {
         failure.message = without_folders(&failure.message, upload);
         failure

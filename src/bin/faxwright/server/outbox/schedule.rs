@@ -20,7 +20,8 @@ pub fn found_no_fax(code: &str) -> bool {
 
 /// Whether our own line is at fault, and not the far end.
 pub fn is_line_fault(code: &str) -> bool {
-    matches!(code, "no_dial_tone" | "modem_failed" | "provider_unreachable" | "no_media_port")
+    matches!(code, "no_dial_tone" | "line_in_use" | "modem_failed" | "command_refused")
+        || matches!(code, "provider_unreachable" | "no_media_port")
 }
 
 /// The pause after a failure with this `error_code`. `fixed` is `--retry-wait`.
@@ -28,6 +29,7 @@ pub fn pause(code: &str, fixed: Option<Duration>) -> Duration {
     let seconds = match code {
         STOPPED | INTERRUPTED => return Duration::ZERO,
         "busy" => 180,
+        "line_in_use" => 60,
         "barred" | "cannot_write" => 300,
         _ if found_no_fax(code) || is_line_fault(code) => 300,
         _ => 60,

@@ -76,10 +76,13 @@ CREATE TABLE faxes (
     digest TEXT NOT NULL,
     -- Random for each call, and '' for a file that was found in the folder.
     reception TEXT NOT NULL,
+    -- The host and the folder that a call's file was written to, and '' for one that was found.
+    place TEXT NOT NULL DEFAULT '',
     -- A deleted fax keeps its row, emptied, until the host that has its file has removed that.
     deleted BIGINT NOT NULL DEFAULT 0,
     facts TEXT NOT NULL,
     tiff {blob} NOT NULL,
     UNIQUE (name, digest, reception)
 );
+CREATE INDEX faxes_by_digest ON faxes (digest);
 CREATE INDEX faxes_by_time ON faxes (deleted, time, id);

@@ -1,6 +1,6 @@
 // The pages as they will arrive, and the button that sends them.
 
-import { address, post } from "../api.js";
+import { address, post, Refusal } from "../api.js";
 import { checkbox, facts, field, fill, foreign, form, h, heading, notice, select, toast } from "../dom.js";
 import { icon } from "../icons.js";
 import { paper, sheet } from "../sheet.js";
@@ -68,7 +68,11 @@ export function preview() {
   const chooser = select(Object.fromEntries(draft.recipients.map(called).entries()), { onchange: () => show(chooser.selectedIndex) });
   /** @param {FormData} values */
   async function send(values) {
-    await post(`drafts/${draft.id}/send`, { allow_incomplete: values.has("allow") });
+    await post(`drafts/${draft.id}/send`, { allow_incomplete: values.has("allow") }).catch((error) => {
+      if (!(error instanceof Refusal && ["unreachable", "failed"].includes(error.code))) throw error;
+      // A draft is queued once however often it is sent, but a new preview makes a new draft.
+      throw new Error(`${error.message}, so the fax may be in the outbox already. Press Send fax again: it will not go twice`);
+    });
     clear();
     toast(isForSeveral ? `${draft.recipients.length} faxes are in the outbox.` : "Your fax is in the outbox.");
     location.replace("#outbox");
