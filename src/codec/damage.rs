@@ -45,7 +45,7 @@ impl Damage {
         self.guessed.iter().map(|span| span.end - span.start).sum()
     }
 
-    pub(super) fn contains(&self, row: u32) -> bool {
+    pub(crate) fn contains(&self, row: u32) -> bool {
         let next = self.spans.partition_point(|span| span.end <= row);
         self.spans.get(next).is_some_and(|span| span.start <= row)
     }

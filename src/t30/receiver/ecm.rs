@@ -103,7 +103,8 @@ impl Receiver<'_> {
         let has_sent_more = self.ecm.has_burst() || self.ecm.open.is_some();
         let last = self.ecm.last.as_ref().filter(|_| !has_sent_more);
         let is_repeat = last.is_some_and(|last| match command {
-            Signal::Pps(pps) => last.pps == Some(pps),
+            // After a carrier, it may be the next page's, from a sender that does not count them.
+            Signal::Pps(pps) => last.pps == Some(pps) && self.last_response.is_some(),
             Signal::Eor(post_page) => last.pps.is_none() && last.post_page == post_page,
             Signal::Rr => {
                 matches!(&self.last_response, Some(last) if matches!(last.response, Response::Rnr))
@@ -304,12 +305,33 @@ impl Receiver<'_> {
         let PageSoFar { data, has_gaps } = std::mem::take(&mut self.ecm.page);
         let decoded = decode(&data, dcs)?;
         let is_accepted = !has_gaps && decoded.as_ref().is_some_and(is_good);
+        let unread = decoded.as_ref().and_then(|page| data.get(page.consumed..));
         match decoded.map(|decoded| self.label(decoded, dcs)) {
             Some(page) if is_accepted => self.keeper.accept(page)?,
             Some(page) => self.keeper.keep_damaged(page)?,
             None => self.keeper.note_missing_page(),
         }
+        self.keep_rows_after_end_mark(unread.unwrap_or_default(), dcs)?;
         Ok(is_accepted)
+    }
+
+    /// A sender that copies a TIFF file's strips leaves an end mark after each. Padding may hold
+    /// anything, but no print with an end mark of its own.
+    fn keep_rows_after_end_mark(&mut self, mut rest: &[u8], dcs: &Dcs) -> Result<(), CallError> {
+        const MOST_STRIPS: usize = 100;
+        const FRAME_BYTES: usize = 256;
+        // In MH and MR, a last frame that is padded with stale data can read well.
+        let padding = if dcs.coding > Coding::Mr { 0 } else { FRAME_BYTES };
+        for _ in 0..MOST_STRIPS {
+            let strip = if rest.len() > padding { decode(rest, dcs)? } else { None };
+            let Some(strip) = strip.filter(|strip| has_end(strip.ending)) else { return Ok(()) };
+            rest = rest.get(strip.consumed..).unwrap_or_default();
+            if !strip.page.is_blank() {
+                self.keeper.keep_damaged(self.label(strip, dcs))?;
+            }
+        }
+        self.keeper.note_missing_page();
+        Ok(())
     }
 
     /// Gives the response to the last block, or RNR while its page is not yet safe.
@@ -346,7 +368,10 @@ impl Receiver<'_> {
 
 /// Whether a page that came without error is what the sender said it would be.
 fn is_sound(decoded: &Decoded, coding: Coding) -> bool {
+    let last_row = decoded.page.height() - 1;
     match coding {
+        // Some senders leave the end mark out, but none stops in the middle of a row.
+        _ if decoded.ending == Ending::EndOfData && decoded.damage.contains(last_row) => false,
         Coding::Jbig => decoded.ending == Ending::Height,
         Coding::Mmr => decoded.ending != Ending::Fault,
         _ => decoded.damage.bad_rows() * 2 < decoded.page.height(),

@@ -3,10 +3,8 @@
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hasher};
 
+use crate::Resolution;
 use crate::t30::ReceivedPage;
-
-/// Noise can turn a row into another that decodes well, and in MR the next three follow it.
-const UNNOTICED_ROWS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Row {
@@ -16,7 +14,11 @@ enum Row {
 }
 
 /// Enough of a page to know it again.
-pub(super) struct PageFingerprint(Vec<Row>);
+pub(super) struct PageFingerprint {
+    rows: Vec<Row>,
+    /// Noise can turn a row into another that decodes well, and in MR up to K rows with it.
+    unnoticed: usize,
+}
 
 impl PageFingerprint {
     pub fn of(received: &ReceivedPage) -> Self {
@@ -34,11 +36,12 @@ impl PageFingerprint {
                 *row = Row::Bad;
             }
         }
-        Self(rows)
+        let is_standard = received.page.resolution().y() < Resolution::FINE.y();
+        Self { rows, unnoticed: if is_standard { 2 } else { 4 } }
     }
 
     fn inked(&self) -> impl Iterator<Item = &Row> {
-        self.0.iter().filter(|row| matches!(row, Row::Inked(_)))
+        self.rows.iter().filter(|row| matches!(row, Row::Inked(_)))
     }
 
     pub fn inked_rows(&self) -> usize {
@@ -46,7 +49,7 @@ impl PageFingerprint {
     }
 
     fn bad_rows(&self) -> usize {
-        self.0.iter().filter(|&&row| row == Row::Bad).count()
+        self.rows.iter().filter(|&&row| row == Row::Bad).count()
     }
 
     /// The lengths of our stretches of inked rows that the other page lacks.
@@ -56,14 +59,14 @@ impl PageFingerprint {
     }
 
     fn stretches(&self, is_in: impl Fn(&Row) -> bool) -> Vec<usize> {
-        self.0.split(|row| !is_in(row)).map(<[Row]>::len).collect()
+        self.rows.split(|row| !is_in(row)).map(<[Row]>::len).collect()
     }
 
     /// Whether the other page has all our ink, but for what the damage to either explains.
     pub fn is_part_of(&self, other: &Self) -> bool {
         let explained = match self.bad_rows() + other.bad_rows() {
             0 => 0,
-            bad => bad + UNNOTICED_ROWS,
+            bad => bad + self.unnoticed,
         };
         // However great the damage, a third of the rows must be found, or any page would match.
         let [ours, theirs] = [self, other].map(|page| page.inked().collect::<HashSet<_>>());
@@ -72,8 +75,9 @@ impl PageFingerprint {
 
     /// Whether we have a line of print that the other page lacks, and that no gap in it could hide.
     pub fn has_own_print(&self, other: &Self) -> bool {
-        let read = Self(self.0.iter().copied().filter(|&row| row != Row::Bad).collect());
-        let hidden = other.longest_gap() + 2 * UNNOTICED_ROWS;
+        let rows = self.rows.iter().copied().filter(|&row| row != Row::Bad).collect();
+        let read = Self { rows, ..*self };
+        let hidden = other.longest_gap() + 2 * self.unnoticed;
         read.strangers(other).into_iter().any(|rows| rows > hidden)
     }
 
@@ -85,10 +89,10 @@ impl PageFingerprint {
     /// print, and a page is better stored twice than lost, so this is strict.
     pub fn is_same(&self, other: &Self) -> bool {
         if self.bad_rows() + other.bad_rows() == 0 {
-            return self.0 == other.0;
+            return self.rows == other.rows;
         }
         [(self, other), (other, self)].into_iter().all(|(one, two)| {
-            let hidden = two.longest_gap() + UNNOTICED_ROWS;
+            let hidden = two.longest_gap() + self.unnoticed;
             one.is_part_of(two) && one.strangers(two).iter().all(|&rows| rows <= hidden)
         })
     }

@@ -117,6 +117,84 @@ fn a_page_counter_that_skips_makes_the_fax_incomplete() {
 }
 
 #[test]
+fn an_unheard_page_of_a_sender_that_does_not_count_gets_no_verdict_on_the_page_before() {
+    brings(&pages(2), |far| {
+        far.train(MMR_DCS);
+        for (index, page) in pages(2).iter().enumerate() {
+            let mut data = coded(page, Coding::Mmr);
+            data.resize(20 * 256, 0);
+            if index == 1 {
+                far.send(&[0x55; 5000]);
+                ask(far, pps(Some(Mps), 0, 20), "PPR");
+            }
+            far.send_burst(&Vec::from_iter((0..).zip(data.chunks(256))));
+            ask(far, pps(Some([Mps, Eop][index]), 0, 20), "MCF");
+        }
+    });
+}
+
+#[test]
+fn a_page_without_its_end_mark_is_confirmed_only_if_its_last_row_is_whole() {
+    let data = coded(&pages(1)[0], Coding::Mmr);
+    let frames: Vec<_> = (0..).zip(data.chunks(256)).collect();
+    let (outcome, disk) = receive_from(|far| {
+        far.train(MMR_DCS);
+        far.send_burst(&frames[..3]);
+        ask(far, pps(Some(Eop), 0, 3), "DCN");
+    });
+    assert_fails!(outcome, CallError::Undecodable);
+    assert_eq!((disk.confirmed().len(), disk.pages.len()), (0, 1));
+
+    brings(&pages(1), |far| {
+        far.train(MMR_DCS);
+        // Without EOFB's two set bits, the rest of it is padding.
+        let mut data = data.clone();
+        for _ in 0..2 {
+            let last = data.iter_mut().rfind(|byte| **byte != 0).unwrap();
+            *last ^= 1 << last.ilog2();
+        }
+        far.send_burst(&Vec::from_iter((0..).zip(data.chunks(256))));
+        ask(far, pps(Some(Eop), 0, frames.len()), "MCF");
+    });
+}
+
+#[test]
+fn rows_after_an_end_mark_inside_a_block_are_kept() {
+    let (outcome, disk) = receive_from(|far| {
+        far.train(MMR_DCS);
+        let data: Vec<_> = pages(2).iter().flat_map(|strip| coded(strip, Coding::Mmr)).collect();
+        let frames: Vec<_> = (0..).zip(data.chunks(256)).collect();
+        far.send_burst(&frames);
+        ask(far, pps(Some(Eop), 0, frames.len()), "MCF");
+    });
+    assert_fails!(outcome, CallError::PageDamaged);
+    assert_eq!(Vec::from_iter(disk.pages.into_iter().map(|stored| stored.page)), pages(2));
+}
+
+#[test]
+fn a_rejected_form_is_kept_if_the_next_differs_in_one_line_at_standard_resolution() {
+    const STANDARD_DCS: &[u8] = &[0x00, 0x22, 0x78];
+    let form = |entry: u64| {
+        let rows = [page(60, 7), page(8, entry), page(120, 9)].map(|part| part.data().to_vec());
+        Page::from_packed(1728, 188, Resolution::STANDARD, rows.concat()).unwrap()
+    };
+    let (outcome, disk) = receive_from(|far| {
+        let mut noisy = coded(&form(1), Coding::Mh);
+        let start = noisy.len() * 2 / 3;
+        noisy[start..][..800].iter_mut().step_by(6).for_each(|byte| *byte ^= 0x55);
+        for (data, post_page, verdict) in
+            [(noisy, Mps, "RTN"), (coded(&form(2), Coding::Mh), Eop, "MCF")]
+        {
+            far.train(STANDARD_DCS);
+            far.send(&data);
+            ask(far, Signal::PostPage(post_page), verdict);
+        }
+    });
+    assert_fails!(outcome, CallError::PageDamaged);
+    assert_eq!((disk.confirmed(), disk.pages.len()), (vec![form(2)], 2));
+}
+
+#[test]
 fn pps_null_after_a_resend_still_ends_the_page() {
     brings(&pages(1), |far| {
         far.train(MMR_DCS);

@@ -8,6 +8,7 @@ use super::reply::Reply;
 use super::shielding::shield;
 use super::{Modem, ModemError, State};
 
+const FRS: &str = "AT+FRS";
 /// A second of flags and the longest frame that T.30 allows, with some to spare.
 const FRAME_TIME: Duration = Duration::from_secs(6);
 /// Anything shorter than a control byte, an FCF and an FCS is noise, unless it is a frame.
@@ -182,12 +183,12 @@ impl Modem {
 
     /// Waits until the line has been silent for `time`, but for no longer than `within`.
     pub fn await_silence(&mut self, time: Duration, within: Duration) -> Result<(), ModemError> {
-        self.time_silence(self.quirks().has_frs.then_some("AT+FRS"), time, within)
+        self.time_silence(self.quirks().has_frs.then_some(FRS), time, within)
     }
 
     /// Whether [`await_silence`](Self::await_silence) listens, or only lets its time pass.
     pub fn can_hear_silence(&self) -> bool {
-        self.quirks().has_frs
+        self.quirks().has_frs && !self.has_refused_frs
     }
 
     fn time_silence(
@@ -205,7 +206,11 @@ impl Modem {
         };
         let hundredths = (time.as_millis() / 10).clamp(1, 255);
         self.begin(&format!("{command}={hundredths}"), State::Listening)?;
-        match self.sending_result(self.at.after(within))? {
+        let reply = self.sending_result(self.at.after(within))?;
+        if command == FRS {
+            self.has_refused_frs = matches!(reply, Some(Reply::Error));
+        }
+        match reply {
             None => self.cancel()?,
             Some(Reply::Ok) => {}
             // Either the modem lacks the command, or the call is over and the next one will say so.

@@ -69,6 +69,8 @@ pub struct Modem {
     settings: Settings,
     info: ModemInfo,
     state: State,
+    /// Whether the last `+FRS` got an error.
+    has_refused_frs: bool,
     ringing: Ringing,
     /// The type that it is taken for, whatever it says of itself.
     forced_type: Option<ModemType>,
@@ -106,6 +108,7 @@ impl Modem {
             settings: settings.clone(),
             info: ModemInfo::default(),
             state: State::Idle,
+            has_refused_frs: false,
             ringing: Ringing::default(),
             forced_type,
             has_caller_id: false,

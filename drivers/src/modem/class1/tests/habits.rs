@@ -152,6 +152,14 @@ fn a_usr_modem_is_never_given_frs_nor_its_command_for_compression() {
 }
 
 #[test]
+fn a_modem_that_refuses_frs_is_known_not_to_hear_silence() {
+    let mut modem = open_auto(&script(&[("AT+FRS=100", ERROR)]));
+    assert!(modem.can_hear_silence());
+    modem.await_silence(SECOND, SECOND).unwrap();
+    assert!(!modem.can_hear_silence());
+}
+
+#[test]
 fn an_agere_modem_gets_hardware_flow_control_if_the_cable_has_it_and_a_pause_before_data() {
     for (lacks_cts, commands) in
         [(false, "Hardware AT+FLO=2"), (true, "Hardware Software AT+FLO=1")]
