@@ -29,7 +29,8 @@ impl Challenges {
             401 => ("WWW-Authenticate", "Authorization"),
             _ => ("Proxy-Authenticate", "Proxy-Authorization"),
         };
-        let mut offers = response.lines(question).flat_map(http_auth::ChallengeParser::new);
+        let lines: Vec<_> = response.lines(question).map(with_usual_algorithm).collect();
+        let mut offers = lines.iter().flat_map(|line| http_auth::ChallengeParser::new(line));
         let Some(digest) = offers.find_map(|offer| DigestClient::try_from(&offer.ok()?).ok())
         else {
             let reason = "with no Digest challenge in MD5 or SHA-2".into();
@@ -51,15 +52,29 @@ impl Challenges {
     pub fn sign(&mut self, mut request: Message, options: &Options) -> Message {
         let user = header::unescape(&options.account.user);
         for (name, digest) in &mut self.current {
-            let answer = digest.respond(&PasswordParams {
+            let plain = PasswordParams {
                 username: options.login.as_deref().unwrap_or(&user),
                 password: options.password.as_deref().unwrap_or_default(),
                 uri: request.uri(),
                 method: &request.method,
                 body: None,
-            });
+            };
+            // Given a body, the client would choose auth-int even where the commoner auth is offered.
+            let with_body = PasswordParams { body: Some(request.body()), ..plain };
+            let answer = digest.respond(&plain).or_else(|_| digest.respond(&with_body));
             request = request.with_each(name, answer.ok());
         }
         request
     }
+}
+
+/// SIP allows the algorithm's name in any case, and `http-auth` only in one.
+fn with_usual_algorithm(challenge: &str) -> String {
+    let usual = |parameter: &str| match parameter.split_once('=') {
+        Some((key, name)) if key.trim_end().to_ascii_lowercase().ends_with("algorithm") => {
+            format!("{key}={}", name.to_ascii_uppercase().replace("-SESS", "-sess"))
+        }
+        _ => parameter.to_owned(),
+    };
+    Vec::from_iter(header::split(challenge, ',').map(usual)).join(", ")
 }

@@ -76,6 +76,9 @@ pub enum SipError {
     /// The call cannot leave G.711.
     #[error("the route has no T.38: the call was connected, but would not switch to it")]
     NoT38,
+    /// T.38 was agreed, and then not one packet of it came.
+    #[error("no fax machine was heard: the call switched to T.38, but no packet came")]
+    NoPackets,
     /// The call is over.
     #[error("the call dropped")]
     HungUp,
@@ -141,6 +144,10 @@ impl SipError {
             Self::NoT38 => {
                 "ask the provider to enable T.38 (fax relay) for this account and number, or switch \
                  it on in the PBX; fax as sound in G.711 is not supported"
+            }
+            Self::NoPackets => {
+                "if the number is right, check that UDP gets through the firewall or NAT to the \
+                 media ports, and ask the provider whether the whole route has T.38"
             }
             _ => return None,
         };

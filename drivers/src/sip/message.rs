@@ -142,6 +142,10 @@ impl Message {
         header::parameter(self.via(), "branch").unwrap_or_default()
     }
 
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
     /// The session description, also if it is one part of a multipart body.
     pub fn sdp(&self) -> Option<&[u8]> {
         let kind = header::bare(self.text("Content-Type")).to_ascii_lowercase();

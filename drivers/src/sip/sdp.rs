@@ -190,11 +190,18 @@ impl Negotiation {
 
     /// Agrees to an offer. [`describe`](Self::describe) then gives the answer.
     pub fn take_offer(&mut self, offer: &Description) {
-        self.stream = offer.stream();
+        let mut agreed = offer.stream();
+        // A higher version in a refresh would change the syntax of a stream that is running.
+        if let (Some(Format::Image(new)), Some(Format::Image(old))) =
+            (agreed.as_mut().map(|stream| &mut stream.format), self.stream.map(|old| old.format))
+        {
+            new.version = new.version.min(old.version);
+        }
+        self.stream = agreed;
         if !offer.declined.is_empty() {
             (self.sections, self.slot) = (offer.declined.clone(), 0);
         }
-        if let Some((slot, stream, direction)) = offer.choice {
+        if let (Some((slot, _, direction)), Some(stream)) = (offer.choice, agreed) {
             let direction =
                 if direction.is_empty() { String::new() } else { format!("a={direction}\r\n") };
             (self.sections[slot], self.slot) = (self.section(stream.format) + &direction, slot);

@@ -39,7 +39,7 @@ impl SipEndpoint {
     ) -> Result<&mut dyn Line, CallError> {
         let call = call.map_err(|error| call_error(&error))?;
         let (name, tracer) = (self.name.clone(), self.tracer.clone());
-        let media = Media { call, start: Instant::now(), name, tracer };
+        let media = Media { call, start: Instant::now(), name, tracer, has_had_packets: false };
         let line = self.line.insert(T38Line::new(media, is_caller));
         line.greet()?;
         Ok(line)
@@ -74,16 +74,22 @@ impl Endpoint for SipEndpoint {
         if let Err(error) = &result {
             self.tracer.note(format_args!("{}: {error}", self.name));
         }
-        if let Some(line) = self.line.take() {
-            line.finish().call.hang_up();
+        let Some(Media { call, has_had_packets, .. }) = self.line.take().map(T38Line::finish)
+        else {
+            return result;
+        };
+        call.hang_up();
+        match result {
+            Err(CallError::NotAFax) if !has_had_packets => Err(call_error(&SipError::NoPackets)),
+            other => other,
         }
-        result
     }
 }
 
 struct Media {
     call: Call,
     start: Instant,
+    has_had_packets: bool,
     name: String,
     tracer: Tracer,
 }
@@ -112,6 +118,7 @@ impl Channel for Media {
 
     fn receive(&mut self, within: Duration) -> Result<Option<Vec<u8>>, CallError> {
         let datagram = self.call.receive(within).map_err(|error| call_error(&error))?;
+        self.has_had_packets |= datagram.is_some();
         Ok(datagram.map(Vec::from))
     }
 

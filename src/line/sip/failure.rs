@@ -10,7 +10,7 @@ pub(super) fn call_error(error: &SipError) -> CallError {
         SipError::NoAnswer => return CallError::NoAnswer,
         SipError::HungUp => return CallError::HungUp,
         SipError::Stopped => return CallError::Stopped,
-        SipError::NotAFax => ("not_a_fax", true),
+        SipError::NotAFax | SipError::NoPackets => ("not_a_fax", true),
         SipError::Unresolved { .. } | SipError::Unreachable { .. } => {
             ("provider_unreachable", true)
         }

@@ -8,7 +8,7 @@ use super::timer::SessionTimer;
 use crate::sip::attempt::{Attempt, Verdict};
 use crate::sip::audio::Heard;
 use crate::sip::dialog::Dialog;
-use crate::sip::error::SipError;
+use crate::sip::error::{SipError, Status};
 use crate::sip::message::Message;
 use crate::sip::provider::{ALLOW, Provider};
 use crate::sip::random;
@@ -264,7 +264,7 @@ impl Connected {
                     self.dialog.acknowledge(&outcome.request, provider);
                     self.take_answer(response);
                 }
-                self.take_refusal(purpose, now);
+                self.take_refusal(purpose, None, now);
             }
             Verdict::Refused(_, status) if status.code == 481 => self.stage = Stage::Over,
             Verdict::Refused(_, status) if status.code == 491 => {
@@ -277,7 +277,7 @@ impl Connected {
                 Some(seconds @ ..=10) if status.code == 500 => {
                     self.postpone(purpose, now + Duration::from_secs(seconds.max(1).into()));
                 }
-                _ => self.take_refusal(purpose, now),
+                _ => self.take_refusal(purpose, Some(status), now),
             },
             Verdict::Failed(error) if matches!(self.stage, Stage::Switching(_)) => {
                 self.failure = Some(error);
@@ -290,9 +290,9 @@ impl Connected {
     }
 
     /// Does nothing once the switch has been made.
-    fn take_refusal(&mut self, purpose: Purpose, now: Instant) {
+    fn take_refusal(&mut self, purpose: Purpose, status: Option<Status>, now: Instant) {
         if let (Purpose::Switch, Stage::Switching(switch)) = (purpose, &mut self.stage) {
-            switch.take_refusal(now);
+            switch.take_refusal(status, now);
         }
     }
 

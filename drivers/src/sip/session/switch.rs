@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::sip::audio::Heard;
-use crate::sip::error::SipError;
+use crate::sip::error::{SipError, Status};
 
 /// The answerer asks after a second of CED, which is enough for a gateway to know it.
 const ANSWERER_ASKS: Duration = Duration::from_millis(1200);
@@ -20,6 +20,8 @@ pub(super) struct Switch {
     pub gives_up_at: Instant,
     heard: Heard,
     was_refused: bool,
+    /// Of a refusal that says nothing of T.38, only of the provider's state.
+    trouble: Option<Status>,
 }
 
 impl Switch {
@@ -31,6 +33,7 @@ impl Switch {
             gives_up_at: now + LONGEST,
             heard: Heard::Nothing,
             was_refused: false,
+            trouble: None,
         }
     }
 
@@ -43,7 +46,8 @@ impl Switch {
         self.heard = self.heard.max(heard);
     }
 
-    pub fn take_refusal(&mut self, now: Instant) {
+    pub fn take_refusal(&mut self, status: Option<Status>, now: Instant) {
+        self.trouble = status.filter(|status| matches!(status.code, 408 | 503 | 504));
         self.was_refused = true;
         if self.ask_at.is_none() && !self.awaits_fax() {
             self.gives_up_at = now + AFTER_REFUSAL;
@@ -58,7 +62,10 @@ impl Switch {
 
     /// What it means that the call ends now, if our offer has been refused.
     pub fn failure(&self) -> Option<SipError> {
-        self.was_refused
-            .then(|| if self.awaits_fax() { SipError::NotAFax } else { SipError::NoT38 })
+        self.was_refused.then(|| match &self.trouble {
+            _ if self.awaits_fax() => SipError::NotAFax,
+            Some(status) => SipError::Unavailable(status.clone()),
+            None => SipError::NoT38,
+        })
     }
 }

@@ -79,6 +79,22 @@ fn a_second_challenge_means_a_wrong_password_unless_the_nonce_was_stale() {
 }
 
 #[test]
+fn a_challenge_is_answered_in_any_case_and_with_integrity_only_if_it_must_be() {
+    for (more, expected) in [
+        ("algorithm=md5, qop=\"auth\"", "algorithm=MD5"),
+        ("algorithm=Sha-256-Sess, qop=\"auth\"", "algorithm=SHA-256-sess"),
+        ("qop=\"auth-int\"", "qop=auth-int,"),
+        ("qop=\"auth-int,auth\"", "qop=auth,"),
+    ] {
+        let mut script = Script::new(Role::Registered);
+        let register = script.expect("REGISTER");
+        challenge(&mut script, &register, &format!(r#"Digest realm="a, b", nonce="1", {more}"#));
+        let answer = script.expect("REGISTER").text("Authorization").to_owned() + ",";
+        assert!(answer.contains(expected) && answer.contains(r#"realm="a, b""#), "{answer}");
+    }
+}
+
+#[test]
 fn a_challenge_that_we_cannot_answer_is_an_error() {
     let mut script = Script::with(Role::Registered, &[SERVER], |options| options.password = None);
     let register = script.expect("REGISTER");

@@ -125,6 +125,24 @@ fn a_route_without_t38_is_given_up_four_seconds_after_any_kind_of_refusal() {
 }
 
 #[test]
+fn an_overloaded_provider_is_not_taken_for_one_without_t38() {
+    let mut script = Script::as_callee();
+    let (invite, _) = script.await_next("INVITE image");
+    script.reply(&invite, 503, "");
+    script.expect("ACK");
+    script.await_next("BYE");
+    assert!(matches!(script.progress(), Err(SipError::Unavailable(_))));
+}
+
+#[test]
+fn a_refresh_that_offers_a_higher_version_leaves_the_stream_as_it_is() {
+    let (mut script, first) = Script::faxing();
+    script.ask("INVITE", &format!("{IMAGE}a=T38FaxVersion:3\r\n"));
+    assert_eq!(body(&script.expect("200 image")), body(&first));
+    assert_eq!(script.t38().version, 0);
+}
+
+#[test]
 fn after_a_refusal_the_far_end_may_still_offer_t38_or_hang_up() {
     for (method, media) in [("INVITE", IMAGE), ("BYE", "")] {
         let mut script = Script::as_callee();
