@@ -109,7 +109,13 @@ fn terminal(link: &Path) -> File {
     termios::tcsetattr(&master, OptionalActions::Now, &modes).unwrap();
     rustix::fs::fcntl_setfl(&master, rustix::fs::OFlags::NONBLOCK).unwrap();
     let name = pty::ptsname(&master, Vec::new()).unwrap();
-    std::os::unix::fs::symlink(name.to_str().unwrap(), link).unwrap();
+    let name = name.to_str().unwrap();
+    // Whoever had this number before has closed its port, but may not yet have unlocked it.
+    for prefix in ["LCK..", "faxwright-receive.."] {
+        let port = name.trim_start_matches("/dev/").replace('/', "_");
+        let _ = fs::remove_file(format!("/var/lock/{prefix}{port}"));
+    }
+    std::os::unix::fs::symlink(name, link).unwrap();
     master.into()
 }
 

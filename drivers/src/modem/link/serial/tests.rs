@@ -23,6 +23,9 @@ fn terminal() -> (File, PathBuf) {
     pty::grantpt(&modem).unwrap();
     pty::unlockpt(&modem).unwrap();
     let name = pty::ptsname(&modem, Vec::new()).unwrap().into_string().unwrap();
+    // The test that had this number before has closed its port, but may not yet have unlocked it.
+    let lock = format!("LCK..{}", name.trim_start_matches("/dev/").replace('/', "_"));
+    let _ = std::fs::remove_file(Path::new(lock::FOLDER).join(lock));
     (modem.into(), name.into())
 }
 
