@@ -151,6 +151,11 @@ impl<'a> Font<'a> {
     fn replace(&self, glyph: &OutlineGlyph) -> Option<Replacement> {
         let (code, is_missing) = (glyph.char_code(), self.lacks(glyph));
         let is_substituted = matches!(self.program, Program::Substituted(_));
+        if self.is_composite && !self.is_identity && code == 0 {
+            // The interpreter's word for a code that the CMap lacks. It then reads on out of step.
+            let outline = self.fitted(self.letters(&BOX.to_string()).ok()?, glyph);
+            return Some(Replacement { outline, lack: Some(Lack::Meaning) });
+        }
         let text = self.text_of(glyph);
         let is_blank = |letter: char| {
             letter.is_whitespace() || letter.is_control() || fonts::is_invisible(letter)

@@ -83,10 +83,16 @@ impl Layers {
 
     /// For a layer, or a rule about several.
     pub fn is_on(&self, layer: &Dict<'_>) -> bool {
+        match layer.get::<Array<'_>>("VE").filter(|_| is_name(layer, "Type", "OCMD")) {
+            Some(expression) => self.holds(&expression, 0),
+            None => self.is_on_for_hayro(layer),
+        }
+    }
+
+    /// It knows no visibility expressions.
+    pub fn is_on_for_hayro(&self, layer: &Dict<'_>) -> bool {
         if !is_name(layer, "Type", "OCMD") {
             return layer.obj_id().is_none_or(|own| !self.hidden.contains(&id(own.into())));
-        } else if let Some(expression) = layer.get::<Array<'_>>("VE") {
-            return self.holds(&expression, 0);
         }
         let states: Vec<bool> =
             listed(layer, "OCGs").iter().map(|one| !self.hidden.contains(one)).collect();

@@ -108,8 +108,10 @@ impl<'s, 'a> Survey<'s, 'a> {
                         .clone()
                         .into_name()
                         .and_then(|name| resources.properties.get::<Dict<'_>>(name));
-                    self.shown
-                        .push(is_shown && layer.is_none_or(|layer| self.layers.is_on(&layer)));
+                    let shown_layer = layer.map(|layer| self.layers.is_on(&layer).then_some(layer));
+                    self.shown.push(is_shown && !matches!(shown_layer, Some(None)));
+                    // The drawing hides marked content itself, so only what should show can go wrong.
+                    self.check_layer(shown_layer.flatten().filter(|_| is_shown));
                 }
                 EndMarkedContent(_) => drop(self.shown.pop()),
                 _ if !is_shown => {}
@@ -172,6 +174,12 @@ impl<'s, 'a> Survey<'s, 'a> {
         }
     }
 
+    fn check_layer(&mut self, layer: Option<Dict<'a>>) {
+        if layer.is_some_and(|it| self.layers.is_on(&it) != self.layers.is_on_for_hayro(&it)) {
+            self.findings.loss("a layer's visibility expression cannot be followed");
+        }
+    }
+
     fn check_pattern(&mut self, name: Option<&Name<'_>>, resources: &Resources<'a>) {
         let is_sound = name.is_none_or(|name| match resources.get_pattern(name) {
             Some(Object::Dict(pattern)) => {
@@ -197,6 +205,7 @@ impl<'s, 'a> Survey<'s, 'a> {
         state: &TextState<'a>,
     ) {
         let dict = object.as_ref().map(|object| object.dict().clone()).unwrap_or_default();
+        self.check_layer(dict.get("OC"));
         let has_size = || ["Width", "Height"].iter().all(|side| dict.get::<u32>(side).is_some());
         match (object, dict.get::<Name<'_>>("Subtype").as_ref().map(Name::as_str)) {
             _ if !self.layers.show(&dict) => {}

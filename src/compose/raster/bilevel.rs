@@ -70,13 +70,13 @@ impl Separation {
         let area = Area { left: near.left & !63, right: (near.right + 63) & !63, ..near }
             .intersect(canvas.area());
         let pictures = Pictures::of(painter, area, mode);
-        let mut masks = [(); 7].map(|()| Mask::empty(area));
+        let mut masks = [(); 8].map(|()| Mask::empty(area));
         let background = tints::background(canvas);
         let is_dotted =
             |tint| mode == Mode::Auto && Some(tint) != background && tints::is_dotted(tint);
         for (word, y) in area.rows().flat_map(|y| area.words().map(move |word| (word, y))) {
-            let mut found = [0; 7];
-            let [ground, tinted, dots, black, white, rimmed_black, rimmed_white] = &mut found;
+            let mut found = [0; 8];
+            let [ground, tinted, dots, black, white, rimmed_black, rimmed_white, pale] = &mut found;
             match canvas.colours(word, y) {
                 Colours::Flat(flat) => {
                     let [shown, solid] = canvas.bits(word, y);
@@ -108,6 +108,7 @@ impl Separation {
                             *white |= bit_if(contrast >= VISIBLE_ON_SOLID);
                         } else if contrast >= VISIBLE {
                             *black |= bit;
+                            *pale |= bit_if(pixel.shown.distance(Rgba::WHITE) < VISIBLE);
                         }
                         let may_have_dots = !pixel.is_picture || drawn & bit != 0;
                         if may_have_dots && !pixel.ground.is_dark() && is_dotted(pixel.ground) {
@@ -121,7 +122,8 @@ impl Separation {
                 mask.insert_bits(word, y, bits);
             }
         }
-        let [ground, tinted, dots, black_print, white_print, rimmed_black, rimmed_white] = masks;
+        let [ground, tinted, dots, print, white_print, rimmed_black, rimmed_white, pale] = masks;
+        let black_print = if pale.count() == 0 { print } else { without_halos(&print, &pale) };
         let edges = Edges::find(canvas, area);
         Self { ground, tinted, dots, edges, black_print, white_print, rimmed_black, rimmed_white }
     }
@@ -137,12 +139,32 @@ impl Separation {
         let [halo, white_rim, black_rim] =
             [&self.black_print, &self.rimmed_black, &self.rimmed_white]
                 .map(|print| print.spread(HALO, HALO));
+        let near_ground = match self.edges.marks.count() {
+            0 => Mask::default(),
+            _ => self.ground.spread(HALO, HALO),
+        };
         Mask::from_words(area, |word, y| {
             let of = |mask: &Mask| mask.word(word, y);
-            let tints = of(&self.dots) & of(&dotted) | of(&self.edges.outlines) & !of(&halo);
+            let outlines = of(&self.edges.outlines) | of(&self.edges.marks) & !of(&near_ground);
+            let tints = of(&self.dots) & of(&dotted) | outlines & !of(&halo);
             let ground = of(&self.ground) & !of(&self.edges.gaps) | of(&self.edges.rules) | tints;
             (ground & !of(&white_rim) | of(&black_rim) | of(&self.black_print))
                 & !of(&self.white_print)
         })
     }
+}
+
+/// White print on a tint turns black, but not where it only surrounds the darker letters of a label.
+/// A shadow behind white letters is different, since it touches the tint.
+fn without_halos(print: &Mask, pale: &Mask) -> Mask {
+    const WIDEST: i32 = 6;
+    let area = print.area();
+    let dark = Mask::from_words(area, |word, y| print.word(word, y) & !pale.word(word, y));
+    let near_tint = Mask::from_words(area, |word, y| !print.word(word, y)).spread(1, 1);
+    let exposed = Mask::from_words(area, |word, y| dark.word(word, y) & near_tint.word(word, y));
+    let [near_dark, near_exposed] = [dark, exposed].map(|mask| mask.spread(WIDEST, WIDEST));
+    Mask::from_words(area, |word, y| {
+        let halo = pale.word(word, y) & near_dark.word(word, y) & !near_exposed.word(word, y);
+        print.word(word, y) & !halo
+    })
 }

@@ -177,6 +177,7 @@ impl Canvas {
             {
                 [shown | pixels, ground]
             }
+            (Plain::Tint(_), None) if self.has_picture(word, y) => return false,
             (Plain::White(Role::Ground) | Plain::Tint(_), _) if pixels == u64::MAX => {
                 let colour = if let Plain::Tint(tint) = paint { tint } else { Rgba::WHITE };
                 self.set(word, y, Colours::Flat(colour));
@@ -185,6 +186,10 @@ impl Canvas {
             _ => return false,
         };
         true
+    }
+
+    fn has_picture(&self, word: i32, y: i32) -> bool {
+        matches!(self.colours(word, y), Colours::Each(block) if block.iter().any(|it| it.is_picture))
     }
 
     fn set(&mut self, word: i32, y: i32, colours: Colours) {
@@ -205,5 +210,5 @@ impl Canvas {
 #[inline]
 fn expand([shown, ground]: Bits, flat: Rgba, place: usize) -> Pixel {
     let colour = |bits: u64| if bits << place >> 63 == 1 { Rgba::BLACK } else { flat };
-    Pixel { shown: colour(shown), ground: colour(ground), is_picture: false }
+    Pixel { shown: colour(shown), ground: colour(ground), is_picture: false, is_marked: false }
 }

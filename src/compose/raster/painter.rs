@@ -235,7 +235,8 @@ impl Painter {
             for place in places(pixels) {
                 let x = word * 64 + place as i32;
                 let (paint, mut backdrop) = (source(x), block[place]);
-                if covers && paint.ground.is_opaque() {
+                if covers && paint.ground.is_opaque() && (paint.is_picture || !backdrop.is_picture)
+                {
                     block[place] = paint;
                     continue;
                 } else if knocks_out && paint.ground.alpha() > 0 {

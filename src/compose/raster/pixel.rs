@@ -9,6 +9,9 @@ use crate::page::luma;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::compose) struct Rgba(pub [u8; 4]);
 
+/// How far from white a tint on a picture must be to mean something.
+const FAINTEST_MARK: u8 = 20;
+
 /// The product of two shares of 255.
 pub(super) fn share(a: u8, b: u8) -> u8 {
     ((u32::from(a) * u32::from(b) + 127) / 255) as u8
@@ -112,6 +115,8 @@ pub(in crate::compose) struct Pixel {
     pub ground: Rgba,
     /// Whether the ground is part of a photograph or a scan.
     pub is_picture: bool,
+    /// Whether a tint has been laid on a picture here, as a highlight or a watermark is on a scan.
+    pub is_marked: bool,
 }
 
 impl Pixel {
@@ -119,19 +124,22 @@ impl Pixel {
 
     pub const fn of(colour: Rgba, role: Role) -> Self {
         let ground = if matches!(role, Role::Ground) { colour } else { Rgba::CLEAR };
-        Self { shown: colour, ground, is_picture: false }
+        Self { shown: colour, ground, is_picture: false, is_marked: false }
     }
 
     pub fn of_picture(colour: Rgba) -> Self {
         // A margin that is all but transparent belongs to what shows through it.
-        Self { shown: colour, ground: colour, is_picture: colour.alpha() > 8 }
+        Self { shown: colour, ground: colour, is_picture: colour.alpha() > 8, is_marked: false }
     }
 
     #[inline]
     pub(super) fn over(self, backdrop: Self, opacity: u8, mode: BlendMode) -> Self {
         let (shown, ground) = (self.shown.faded(opacity), self.ground.faded(opacity));
         let hides = ground.is_opaque() && mode == BlendMode::Normal;
+        let is_tint = || ground.over(Rgba::WHITE, mode).distance(Rgba::WHITE) >= FAINTEST_MARK;
+        let marks = backdrop.is_picture && !self.is_picture && is_tint();
         Self {
+            is_marked: marks || (self.is_marked && opacity > 0) || (backdrop.is_marked && !hides),
             shown: shown.over(backdrop.shown, mode),
             ground: ground.over(backdrop.ground, mode),
             is_picture: (self.is_picture && opacity > 0) || (backdrop.is_picture && !hides),
@@ -143,6 +151,7 @@ impl Pixel {
             shown: self.shown.towards(other.shown, amount),
             ground: self.ground.towards(other.ground, amount),
             is_picture: self.is_picture || (other.is_picture && amount > 0),
+            is_marked: self.is_marked || (other.is_marked && amount > 0),
         }
     }
 }

@@ -63,12 +63,14 @@ pub(super) struct Edges {
     pub rules: Mask,
     /// Between two solid grounds.
     pub gaps: Mask,
+    /// Around tints on a picture, which its threshold takes for shadows.
+    pub marks: Mask,
 }
 
 impl Edges {
     pub fn find(canvas: &Canvas, area: Area) -> Self {
-        let [outlines, rules, gaps] = [(); 3].map(|()| Mask::empty(area));
-        let mut edges = Self { outlines, rules, gaps };
+        let [outlines, rules, gaps, marks] = [(); 4].map(|()| Mask::empty(area));
+        let mut edges = Self { outlines, rules, gaps, marks };
         for (word, y) in area.rows().flat_map(|y| area.words().map(move |word| (word, y))) {
             let flat = canvas.flat(word, y);
             let neighbours = [(area.words().start.max(word - 1), y), (word, area.top.max(y - 1))];
@@ -83,6 +85,12 @@ impl Edges {
                 }
                 if pixel.ground != above.ground && !pixel.is_picture {
                     edges.add(canvas, (x, y), (0, 1), above, pixel.ground);
+                }
+                let is_bare = |pixel: Pixel| pixel.is_picture && !pixel.is_marked;
+                if pixel.is_marked && (is_bare(left) || is_bare(above))
+                    || is_bare(pixel) && (left.is_marked || above.is_marked)
+                {
+                    edges.marks.insert(x, y);
                 }
                 left = pixel;
             }

@@ -69,9 +69,9 @@ fn read_as_prose<'a>(
     (count >= FEWEST && others * 20 <= count).then(|| read_as(encoding, bytes, 0))?
 }
 
-/// From Latin to Lao, and punctuation.
+/// From Latin to Khmer, and punctuation.
 fn is_alphabet(character: char) -> bool {
-    matches!(character, '\0'..='\u{EFF}' | '\u{2010}'..='\u{205E}')
+    matches!(character, '\0'..='\u{17FF}' | '\u{2010}'..='\u{205E}')
 }
 
 fn is_cjk(character: char) -> bool {

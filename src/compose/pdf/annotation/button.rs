@@ -35,8 +35,13 @@ pub(super) fn looks<'a>(field: &Field<'_, 'a>) -> Looks<'a> {
         other => (Dict::default(), other.and_then(Object::into_stream)),
     };
     let appearance = |state: &Name<'_>| field.widget.read(&states.get::<Stream<'_>>(state)?);
-    let on_states: Vec<Name<'_>> = states.keys().filter(|state| state.as_str() != OFF).collect();
-    let off = states.get::<Stream<'_>>(OFF).and_then(|off| field.widget.read(&off));
+    // Some programs have a name of their own for the second of two states.
+    let is_off = |state: &Name<'_>| {
+        state.as_str() == OFF
+            || !states.contains_key(OFF) && states.len() == 2 && !is_on(&text(state))
+    };
+    let (off_states, on_states): (Vec<_>, Vec<_>) = states.keys().partition(is_off);
+    let off = off_states.first().and_then(appearance);
     let only = only.and_then(|only| field.widget.read(&only));
     let has_any = on_states.iter().any(|state| appearance(state).is_some());
 
@@ -74,12 +79,21 @@ fn text(name: &Name<'_>) -> String {
     values::text(&Object::Name(name.clone())).unwrap_or_default()
 }
 
+/// Whether a value that names none of a box's states could mean a tick.
+fn is_on(value: &str) -> bool {
+    let word = value.trim().to_ascii_lowercase();
+    !matches!(&*word, "" | "off" | "false" | "no" | "n" | "0" | "nein" | "non")
+}
+
+/// Whether it could mean nothing else.
+fn is_yes(value: &str) -> bool {
+    let word = value.trim().to_ascii_lowercase();
+    matches!(&*word, "on" | "true" | "yes" | "y" | "1" | "x" | "ja" | "oui" | "checked")
+}
+
 /// The state that the widget is in, unless that is off. The field's value counts for more than the
 /// state that the widget has stored.
 fn on_state(field: &Field<'_, '_>, on_states: &[Name<'_>]) -> Option<String> {
-    let is_on = |state: &String| {
-        !matches!(state.to_ascii_lowercase().as_str(), "" | "off" | "false" | "no")
-    };
     let is_own = |state: &String| on_states.iter().any(|name| text(name) == *state);
     let stored =
         values::text_at(&field.widget.dict, "AS").filter(|state| is_own(state) || is_on(state));
@@ -118,7 +132,10 @@ fn on_state(field: &Field<'_, '_>, on_states: &[Name<'_>]) -> Option<String> {
     } else if field.has(Flag::Radio) && !on_states.is_empty() {
         stored.filter(is_own)
     } else {
-        Some(value).filter(is_on)
+        let is_stored_off = stored.is_none() && field.widget.dict.contains_key("AS");
+        let has_other_name = !on_states.is_empty();
+        Some(value)
+            .filter(|it| if is_stored_off && has_other_name { is_yes(it) } else { is_on(it) })
     }
 }
 

@@ -68,7 +68,11 @@ impl<'f, 'a> Field<'f, 'a> {
     }
 
     pub fn is_filled_in(&self) -> bool {
-        self.text("V").is_some_and(|value| !matches!(value.trim(), "" | "Off"))
+        ["V", "RV", "I", "AS"].iter().filter_map(|key| self.inherited(key)).any(|value| match value
+        {
+            Object::Array(chosen) => chosen.raw_iter().next().is_some(),
+            other => values::text(&other).is_some_and(|text| !matches!(text.trim(), "" | "Off")),
+        })
     }
 
     pub fn writing(&self) -> Writing {

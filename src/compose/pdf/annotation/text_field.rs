@@ -26,12 +26,15 @@ pub(super) fn looks<'a>(field: &Field<'_, 'a>) -> Looks<'a> {
 
 /// The field with this text in it. With `None` the file says nothing but what its appearance shows.
 pub(super) fn showing<'a>(field: &Field<'_, 'a>, text: Option<String>) -> Looks<'a> {
+    let widget = field.widget;
     let is_current = |shows: &Probe| {
         text.as_ref().is_none_or(|text| {
-            shows.says(text) || (is_formatted(field) && is_format_of(text, &shows.text()))
+            let is_barcode = field.inherited("PMD").is_some() && shows.text().is_empty();
+            // Viewers that make the appearance afresh may find room for what is cut off.
+            let says_it = shows.says(text) && !(shows.is_cut_off && widget.is_redrawn());
+            is_barcode || says_it || (is_formatted(field) && is_format_of(text, &shows.text()))
         })
     };
-    let widget = field.widget;
     let stored = widget.appearance();
     let is_empty = text.as_ref().is_none_or(|text| text.trim().is_empty());
     match stored {

@@ -181,3 +181,16 @@ fn mode_and_threshold_override_what_a_thing_is() {
     assert_eq!(inks("--mode photo"), (40.0, false));
     assert_eq!(inks("--mode text"), (0.0, true));
 }
+
+#[test]
+fn a_white_halo_around_a_label_stays_white() {
+    let (words, around) = (text(20, 50, "Take 80 mg"), [18, 46, 84, 62]);
+    let haloed = format!("0.8 g 0 30 216 50 re f 1 G 3 w 1 j 1 Tr {words} 0 Tr 0 g {words}");
+    let [plain, haloed] = [words, haloed].map(|contents| Card::new(&contents).drawn().ink(around));
+    assert!((plain..plain * 1.1).contains(&haloed), "{haloed} against {plain}");
+
+    let shadowed =
+        format!("0.8 g 0 30 216 50 re f 0 g {} 1 g {}", text(21, 49, "80"), text(20, 50, "80"));
+    let [face, both] = [text(20, 50, "80"), shadowed].map(|it| Card::new(&it).drawn().part(around));
+    assert!(face.iter().zip(both).all(|(&face, both)| both || !face));
+}

@@ -141,6 +141,13 @@ fn whatever_is_left_out_is_a_warning_and_under_strict_an_error() {
         (Card::new("/Pattern cs /P scn 0 0 50 50 re f"), "pattern"),
         (Card::new("/S sh").resources("/Shading << /S << /ShadingType 2 >> >>"), "gradient"),
         (call.clone().form("", &words), "states no size"),
+        (
+            call.clone()
+                .form("/BBox [0 0 99 99] /OC 6 0 R", &words)
+                .object("<< /Type /OCMD /VE [/Not 7 0 R] >>")
+                .object("<< /Type /OCG >>"),
+            "visibility expression",
+        ),
         (call.clone().form("/BBox [0 0 99 99]", &format!("1 re {words}")), "malformed instruction"),
         (call.form("/BBox [0 0 99 99]", "0 0 9 9 re f /X Do"), "nest without end"),
         (

@@ -132,3 +132,10 @@ fn an_embedded_font_that_is_cut_short_is_replaced_or_else_reported() {
         );
     }
 }
+
+#[test]
+fn a_code_that_the_cmap_lacks_is_reported() {
+    // 50, a micro sign, which Adobe-GB1 does not have, and g.
+    let card = shown(&composite("STSong-Light", "UniGB-UCS2-H", "GB1"), "0035003000B50067");
+    assert_refused_with(&card.file(), "--strict", "lacks signs");
+}

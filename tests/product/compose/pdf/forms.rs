@@ -213,3 +213,41 @@ fn a_value_that_only_the_xfa_data_has_is_reported() {
         assert!(!form(xfa, "", "<dose/> <other>80 mg</other>").page().is_blank());
     }
 }
+
+#[test]
+fn a_box_that_is_stored_as_off_is_ticked_only_by_a_value_that_says_yes() {
+    let ink = |states: &str, keys: &str| {
+        let card = field(&format!("{BOX} /AP << /N << /Ticked 5 0 R {states} >> >> {keys}"));
+        card.form("/BBox [0 0 16 16]", "4 4 8 8 re f")
+            .form("/BBox [0 0 16 16]", "")
+            .drawn()
+            .ink(IN_BOX)
+    };
+    for value in ["(0)", "/N", "/Nein", "( )", "(Unknown)"] {
+        assert_eq!(ink("", &format!("/AS /Off /V {value}")), 0.0, "{value}");
+    }
+    assert_eq!(ink("/No 6 0 R", "/AS /No /V /No"), 0.0);
+    assert!(ink("", "/AS /Off /V (yes)") > 30.0 && ink("/No 6 0 R", "/AS /No /V /Ticked") > 30.0);
+}
+
+#[test]
+fn a_barcode_field_keeps_its_bars() {
+    let bars = showing("/FT /Tx /V (1234567) /PMD << >>", "100 0 9 20 re f").drawn();
+    assert_eq!((bars.ink([22, 42, 110, 58]), bars.ink([122, 42, 128, 58])), (0.0, 100.0));
+}
+
+#[test]
+fn text_that_is_cut_off_is_written_afresh_where_viewers_are_asked_to() {
+    let words = "Take 80 mg twice a day, with food, for a week";
+    let (keys, form) = (format!("/FT /Tx /V ({words})"), "/AcroForm << /NeedAppearances true >>");
+    let afresh = field(&format!("{LINE} {keys}")).page();
+    assert_eq!(showing(&keys, &text(2, 6, words)).catalogue(form).page(), afresh);
+}
+
+#[test]
+fn a_choice_or_a_tick_that_is_not_printed_is_noticed() {
+    for keys in ["/FT /Ch /V [(a) (b)]", "/FT /Ch /I [0]", "/FT /Btn /AS /Yes"] {
+        let card = Card::new("").annotation(&format!("/Subtype /Widget /F 0 {LINE} {keys}"));
+        assert!(card.drawn_with("").messages.contains("not to print"), "{keys}");
+    }
+}

@@ -58,6 +58,29 @@ fn a_photograph_is_dithered_and_a_shadowed_scan_is_not() {
 }
 
 #[test]
+fn a_highlight_a_pale_box_and_a_watermark_show_on_a_scan_and_leave_its_print_alone() {
+    let is_stroke = |x: u32, y: u32| x % 20 < 3 && x > 9 && (8..22).contains(&(y % 30)) && y < 90;
+    let (states, whole) =
+        ("/ExtGState << /M << /BM /Multiply >> /A << /ca 0.3 >> >>", [0, 0, 216, 108]);
+    let marked = |over: &str| {
+        let scan = covered(|x, y| if is_stroke(x, y) { 30 } else { 245 }, over);
+        scan.resources(&format!("/XObject << /X 5 0 R >> {states}")).drawn().part(whole)
+    };
+    let bare = marked("");
+    for over in [
+        "/M gs 1 1 0 rg 20 40 150 52 re f",
+        "1 0.8 0 RG 2 w 20 20 150 30 re S",
+        "/A gs 1 0 0 rg BT /F 70 Tf 20 15 Td (VOID) Tj ET",
+    ] {
+        let pixels = marked(over);
+        let count =
+            |pair| bare.iter().zip(&pixels).filter(|&(&old, &new)| (old, new) == pair).count();
+        assert!(count((false, true)) > 800 && count((true, false)) < 20, "{over}");
+    }
+    assert_eq!(marked("/A gs 1 g 20 20 150 30 re f"), bare);
+}
+
+#[test]
 fn a_pale_drawing_with_soft_edges_does_not_vanish() {
     let is_inside = |at: u32| (at % 30).abs_diff(15).pow(2) + (at / 30).abs_diff(15).pow(2) < 150;
     let pixels: Vec<u8> = (0..900).map(|at| if is_inside(at) { 190 } else { 255 }).collect();
