@@ -55,6 +55,9 @@ pub enum Trouble {
     /// It has the whole job, and is not getting on with it.
     #[error("the printer has the job but has not finished it: {0}")]
     Unfinished(String),
+    /// It was sent the whole job, and will not say whether it took it.
+    #[error("the printer may or may not have the job: {0}")]
+    InDoubt(String),
     /// It gave the job up, or someone cancelled it there.
     #[error("the job was not printed: {0}")]
     Abandoned(String),
@@ -124,6 +127,7 @@ impl PrinterError {
                 "set the printer up in CUPS, then print to cups:QUEUE"
             }
             Trouble::NotReady(_) => "see to the printer, then try again",
+            Trouble::InDoubt(_) => "see whether it prints before you print again",
             Trouble::CutShort(_) => "see to the printer, cancel the job on it, then print again",
             Trouble::Unfinished(_) => "see to the printer: the job is kept, and should then go on",
             _ => return None,

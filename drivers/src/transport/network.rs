@@ -122,7 +122,10 @@ impl Endpoint {
 
     /// A connection that is ready for a request. A device over TLS has shown the right certificate.
     pub fn connect(&mut self, patience: Duration, stop: &Stop) -> Result<Box<dyn Wire>, Fault> {
-        let mut socket = self.open_socket()?;
+        let mut socket = match self.open_socket() {
+            Err(_) if self.falls_back_to_plain()? => return self.connect(patience, stop),
+            opened => opened?,
+        };
         if self.security == Security::Plain {
             return Ok(Box::new(socket));
         }
@@ -133,19 +136,28 @@ impl Endpoint {
             socket = self.open_socket()?;
         }
         let pin = self.pin()?;
-        let mut tls = match (Tls::start(socket, &self.host, patience, stop), self.plain_port) {
-            // Whoever could force this could as well have shown a certificate of their own.
-            (Err(Fault::Handshake(_)), Some(port)) if !pin.is_set() => {
-                (self.security, self.port, self.plain_port) = (Security::Plain, port, None);
+        let mut tls = match Tls::start(socket, &self.host, patience, stop) {
+            Err(Fault::Handshake(_)) if self.falls_back_to_plain()? => {
                 return self.connect(patience, stop);
             }
-            (started, _) => started?,
+            started => started?,
         };
         pin.check(tls.certificate())?;
         if self.security == Security::Upgrade {
             skip_reply(&mut tls)?;
         }
         Ok(Box::new(tls))
+    }
+
+    /// Turns to the plain port that the device announces too, unless a certificate is remembered.
+    /// Whoever could force this could as well have shown a certificate of their own.
+    fn falls_back_to_plain(&mut self) -> Result<bool, Fault> {
+        let Some(port) = self.plain_port else { return Ok(false) };
+        let may = !self.pin()?.is_set();
+        if may {
+            (self.security, self.port, self.plain_port) = (Security::Plain, port, None);
+        }
+        Ok(may)
     }
 
     fn agrees_to_tls(&self, wire: &mut dyn Wire, patience: Duration, stop: &Stop) -> bool {

@@ -152,6 +152,27 @@ fn a_job_that_ends_badly_is_not_called_printed() {
 }
 
 #[test]
+fn nor_is_one_that_is_given_up_in_the_reply_that_takes_it() {
+    let printer = answering(PRINT_JOB, ipp(0, &[number("job-id", 7), number("job-state", 8)]));
+    assert_says(&printer.print("in.pbm").messages(1), "gave it up");
+}
+
+#[test]
+fn a_job_that_printed_beside_a_full_memory_or_an_empty_tray_is_not_called_lost() {
+    for (reason, done) in [("spool-area-full-report", 0), ("media-empty-error", 2)] {
+        let printer = Printer::start(move |operation, earlier| match (operation, earlier) {
+            (GET_JOB, 0) => {
+                ipp(0, &[number("job-state", 5), number("job-impressions-completed", done)])
+            }
+            (GET_JOB, _) => ipp(0x0406, &[]),
+            (GET_PRINTER, 2..) => ipp(0, &[keywords("printer-state-reasons", reason)]),
+            _ => all_is_well(),
+        });
+        assert_says(&text(&printer.print("in.pbm").succeeds()), "sent to cups:test");
+    }
+}
+
+#[test]
 fn a_job_that_the_printer_forgets_is_called_sent_and_no_more() {
     let said = answering(GET_JOB, ipp(0x0406, &[])).print("in.pbm").succeeds();
     assert_says(&text(&said), "sent to cups:test");

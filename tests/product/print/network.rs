@@ -212,3 +212,14 @@ fn answers_a_digest_challenge_afresh_when_its_nonce_has_gone_stale() {
         "{login}"
     );
 }
+
+#[test]
+fn a_job_that_may_have_been_taken_before_a_lasting_503_invites_no_second_one() {
+    let printer = Device::start(|asked| match operation(asked) {
+        PRINT_JOB | GET_JOBS => http(503, b""),
+        _ => all_is_well(),
+    });
+    let message = print(&folder(), &printer.url("ipp"), "--print-timeout 2").messages(1);
+    assert_says(&message, "may or may not have the job");
+    assert_eq!(jobs(&printer).len(), 1);
+}

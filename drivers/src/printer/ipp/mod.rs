@@ -103,10 +103,15 @@ impl IppPrinter {
                 Err(trouble) if trouble.is_stop() => return Err(trouble),
                 Err(trouble) => (None, Some(trouble.to_string())),
             };
-            let obstacle = self.ask_obstacle(watch).ok().flatten();
+            // Our own job may be what fills its memory.
+            let obstacle =
+                self.ask_obstacle(watch).ok().flatten().filter(|it| it != state::NO_ROOM);
             why = obstacle.clone().or(why);
             hindrance = obstacle.or(hindrance.filter(|_| stage.is_none()));
             if let Some(Stage::Printing(done)) = stage {
+                // What ails it may concern another tray.
+                let is_through = done.is_some_and(|done| i64::from(done) >= impressions.into());
+                hindrance.take_if(|_| is_through);
                 // Many printers count nothing until the end, and then `longest` is the only bound.
                 if Some(done) > furthest || (why.is_none() && done.unwrap_or(0) == 0) {
                     (last_progress, furthest) = (Instant::now(), Some(done));

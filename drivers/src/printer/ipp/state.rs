@@ -86,6 +86,9 @@ pub(super) fn stage(job: &Attributes) -> Option<Stage> {
         "completed-with-errors",
         "document-format-error",
         "document-unprintable-error",
+        "unsupported-document-format",
+        "aborted-by-system",
+        "job-canceled-at-device",
     ]
     .iter()
     .any(|reason| job.lists(REASONS, reason));

@@ -91,16 +91,22 @@ impl IppPrinter {
         loop {
             let refusal =
                 match self.session.attempt(Operation::PrintJob(job.document), &ticket, watch) {
-                    Ok(Answer::Final(reply)) => return Ok(session::judge(reply)?.job_id()),
+                    Ok(Answer::Final(reply)) => return taken(session::judge(reply)?),
                     Ok(Answer::Busy(refusal)) => refusal,
                     Err(trouble) => return Err(self.explain_stall(trouble)),
                 };
+            // A refusal in IPP is the printer's own, but one in HTTP may come from what stands before it.
+            let is_own = !refusal.groups.is_empty();
             if let Some(id) = live_job(&refusal.merged()) {
                 return Ok(Some(id));
             }
+            let doubt = |trouble: Trouble| match trouble {
+                Trouble::NotReady(why) if !is_own => Trouble::InDoubt(why),
+                other => other,
+            };
             watch.wait_for(BUSY)?;
             if let Some(mark) = &mark
-                && let Some(id) = self.find_job(mark, watch)?
+                && let Some(id) = self.find_job(mark, watch).map_err(doubt)?
             {
                 return Ok(Some(id));
             } else if start.elapsed() >= watch.patience {
@@ -136,6 +142,15 @@ impl IppPrinter {
             return trouble;
         }
         briefly(|watch| self.ask_obstacle(watch)).ok().flatten().map_or(trouble, Trouble::CutShort)
+    }
+}
+
+/// The number of a job that was accepted, unless the same reply says that it has been given up.
+fn taken(reply: Reply) -> Result<Option<i32>, Trouble> {
+    let id = reply.job_id();
+    match state::stage(&reply.merged()) {
+        Some(state::Stage::Abandoned(why)) => Err(Trouble::Abandoned(why)),
+        _ => Ok(id),
     }
 }
 

@@ -126,6 +126,7 @@ impl Scanner for Sane {
         let named = self.overrides.iter().rfind(|(name, _)| name == "source");
         let word = named.map(|(_, word)| word.as_str()).or(self.options.current("source"));
         let called = word.and_then(options::source_called);
+        let called = called.or(self.options.is_sheet_fed().then_some(Source::Feeder));
         called.or(self.sources().first().copied()).unwrap_or(Source::Flatbed)
     }
 

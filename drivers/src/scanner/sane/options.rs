@@ -68,6 +68,11 @@ impl Options {
         Some(Offer::Range { min: number(min)?, max: number(max)?, step })
     }
 
+    /// Whether it names no source, and yet has options that only a feeder has, as Panasonic's do.
+    pub(super) fn is_sheet_fed(&self) -> bool {
+        !self.has("source") && ["duplex", "adf-mode", "feeder-mode"].iter().any(|it| self.has(it))
+    }
+
     /// The settings that select a source, or `None` if the device lacks it.
     pub(super) fn select(&self, source: Source) -> Option<Vec<(&'static str, &str)>> {
         let named = |wanted| {
@@ -86,6 +91,8 @@ impl Options {
                 Some([("source", word)].into_iter().chain(sides(false)).collect())
             }
             (_, Some(word)) => Some(vec![("source", word)]),
+            (Source::Feeder, None) if self.is_sheet_fed() => Some(Vec::from_iter(sides(false))),
+            (Source::Duplex, None) if self.is_sheet_fed() => Some(vec![sides(true)?]),
             (Source::Duplex, None) => Some(vec![("source", named(Source::Feeder)?), sides(true)?]),
             // A device that names no source that we know has just the one.
             (Source::Flatbed, None)
@@ -147,6 +154,14 @@ mod tests {
         let both_sides = vec![("source", "ADF Front"), ("duplex", "yes")];
         assert_eq!(options.select(Source::Duplex), Some(both_sides));
         assert!(!options.has("depth"));
+    }
+
+    #[test]
+    fn a_scanner_with_a_feeders_options_and_no_source_has_a_feeder() {
+        let options = Options::parse(&LISTING.replace("[advanced]", "[inactive]"));
+        assert!(options.is_sheet_fed());
+        assert_eq!(options.select(Source::Feeder), Some(vec![("duplex", "no")]));
+        assert_eq!(options.select(Source::Duplex), Some(vec![("duplex", "yes")]));
     }
 
     #[test]
