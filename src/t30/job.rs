@@ -175,6 +175,8 @@ pub struct CallReport {
     pub password: Option<Ident>,
     /// The pages that the receiver has confirmed, from the first on.
     pub pages_confirmed: usize,
+    /// How many of those the receiver in fact rejected, under [`CallOptions::ignore_rtn`].
+    pub pages_rejected: usize,
     /// The last bit rate that was agreed.
     pub speed: Option<u32>,
     /// The last coding that was agreed.

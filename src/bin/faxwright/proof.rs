@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
-use crate::report::{Row, call_json, outputs_json, report_line, report_rows};
+use crate::report::{Row, call_json, describe_success, outputs_json, report_line, report_rows};
 use crate::terminal;
 
 pub struct Proof<'a> {
@@ -65,7 +65,7 @@ impl Proof<'_> {
             time.to_zoned_datetime(TimeZone::system()).strftime("%Y-%m-%d %H:%M:%S %:z").to_string()
         };
         let (verdict, result) = match &self.sent.result {
-            Ok(()) => ("Sent to", "the far end confirmed every page".to_owned()),
+            Ok(()) => ("Sent to", describe_success(self.sent.report.pages_rejected as u64)),
             Err(error) => ("Not sent to", error.to_string()),
         };
         let name = |path: &PathBuf| match path.as_os_str() == "-" {

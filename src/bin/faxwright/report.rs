@@ -99,6 +99,16 @@ pub fn report_rows(sent: &Transmission) -> Vec<Row> {
     rows.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
+/// The result of a fax that went, of which so many pages were rejected and counted all the same.
+pub fn describe_success(rejected: u64) -> String {
+    match rejected {
+        0 => "the far end confirmed every page".into(),
+        _ => format!(
+            "pages that the far end rejected, and that count as sent on request: {rejected}"
+        ),
+    }
+}
+
 pub const REGISTERED: &str = "registered with the SIP provider";
 
 pub fn describe_stranger(address: IpAddr) -> String {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::ValueHint;
 use faxwright::station::Stop;
 use faxwright::station::call::{
-    self, DialString, Fax, FaxError, ModemOptions, SendEvent, SendOptions, Transmission,
+    self, CallEvent, DialString, Fax, FaxError, ModemOptions, SendEvent, SendOptions, Transmission,
 };
 use faxwright::station::documents::Incomplete;
 use jiff::Timestamp;
@@ -16,7 +16,7 @@ use crate::flags::call::{CallFlags, FaxFlags, MailboxFlags, draw};
 use crate::flags::line::{LineFlags, Lines};
 use crate::flags::scanner::ScannerFlags;
 use crate::proof::{Proof, report_file};
-use crate::report::note_step;
+use crate::report::{describe_success, note_step};
 use crate::scanning::{self, AllBlank};
 use crate::{interrupt, terminal};
 
@@ -178,6 +178,7 @@ fn send(
     stop: &Stop,
 ) -> (Transmission, Option<Timestamp>) {
     let (pages, wait, mut started) = (fax.pages(), options.retry_wait.as_secs(), None);
+    let (mut ident, mut confirmers) = (String::new(), Vec::new());
     let sent = call::send(fax, number, options, stop, &mut |event| match event {
         SendEvent::Waiting { .. } => terminal::note("waiting for a call that is coming in"),
         SendEvent::Dialling { .. } => {
@@ -187,8 +188,27 @@ fn send(
         SendEvent::Retrying { error, .. } => {
             terminal::warn(format_args!("{error}; trying again in {wait} s"))
         }
-        step => note_step(&step, pages),
+        step => {
+            match &step {
+                SendEvent::Call(CallEvent::Connected { remote_ident, .. }) => {
+                    ident = format!("{:?}", remote_ident.as_str());
+                }
+                SendEvent::Call(CallEvent::PageConfirmed { .. }) => confirmers.push(ident.clone()),
+                _ => {}
+            }
+            note_step(&step, pages);
+        }
     });
+    confirmers.dedup();
+    if confirmers.len() > 1 {
+        terminal::warn(format_args!(
+            "the pages went to more than one machine: {}",
+            confirmers.join(", then ")
+        ));
+    }
+    if sent.report.pages_rejected > 0 {
+        terminal::warn(describe_success(sent.report.pages_rejected as u64));
+    }
     (sent, started)
 }
 

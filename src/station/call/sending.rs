@@ -92,6 +92,7 @@ impl Transmission {
     pub fn facts(&self) -> Facts {
         let mut facts = facts::of_call(&self.report, self.result.as_ref().err());
         facts.push(("pages", Fact::Count(self.pages as u64)));
+        facts.push(("pages_rejected", Fact::Count(self.report.pages_rejected as u64)));
         facts
     }
 
@@ -102,6 +103,7 @@ impl Transmission {
             std::mem::swap(total, &mut other);
         }
         total.pages_confirmed += other.pages_confirmed;
+        total.pages_rejected += other.pages_rejected;
         total.pages_resent += other.pages_resent;
         total.frames_resent += other.frames_resent;
         total.duration += other.duration;

@@ -145,7 +145,10 @@ impl<'s, 'a> Sender<'s, 'a> {
             self.trained = matches!(verdict, Verdict::Good | Verdict::Missed);
             match verdict {
                 Verdict::Good | Verdict::Poor => return Ok(verdict),
-                Verdict::Rejected if self.session.settings.ignore_rtn => return Ok(verdict),
+                Verdict::Rejected if self.session.settings.ignore_rtn => {
+                    self.session.report.pages_rejected += 1;
+                    return Ok(verdict);
+                }
                 Verdict::Rejected => {
                     self.slow_down();
                 }

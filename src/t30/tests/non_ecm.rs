@@ -186,6 +186,7 @@ fn a_rejected_page_is_kept_when_the_sender_goes_on_without_it() {
     );
     assert_fails!(call.received, CallError::PageDamaged);
     call.sent.result.unwrap();
+    assert_eq!(call.sent.report.pages_rejected, 1);
 }
 
 #[test]

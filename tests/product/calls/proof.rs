@@ -46,6 +46,22 @@ fn a_redial_after_the_cover_names_the_addressee_above_its_first_page() {
 }
 
 #[test]
+fn a_redial_that_reaches_another_machine_is_reported() {
+    let office = Office::new();
+    let _line = office.line(Script::with(&[(PAGE, 2, Fault::HangUp)]));
+    let first = office.listen(&mut office.receiver("--once --ident 111"));
+    let report = std::thread::scope(|scope| {
+        let sending = scope.spawn(|| office.send("--retries 9 --retry-wait 1 --json").succeeds());
+        first.report(0);
+        drop(first);
+        let _second = office.listen(&mut office.receiver("--ident 999"));
+        json(&sending.join().unwrap())
+    });
+    let warning = r#"the pages went to more than one machine: "111", then "999""#;
+    assert!(report["warnings"].as_array().unwrap().contains(&warning.into()), "{report}");
+}
+
+#[test]
 fn a_modem_that_is_not_there_is_noticed_before_a_long_document_is_drawn() {
     let office = Office::new();
     fs::write(office.path("cut.pbm"), b"P4 1728 100 cut short").unwrap();

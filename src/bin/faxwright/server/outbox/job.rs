@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::envelope::Envelope;
 use super::schedule::{self, INTERRUPTED, STOPPED};
 use crate::failure::{Exit, Failure};
-use crate::report::seconds;
+use crate::report::{describe_success, seconds};
 use crate::server::log;
 
 /// How long after its holder's last word a job may be given to another host.
@@ -206,7 +206,9 @@ impl Job {
         let connected = self.history.iter().rfind(|call| !call["speed"].is_null()).unwrap_or(last);
         let all = |name: &'static str| self.history.iter().map(move |call| &call[name]);
         let total = |name| all(name).filter_map(Value::as_u64).sum::<u64>();
-        let notes = all("note").filter_map(Value::as_str);
+        let rejected = total("pages_rejected");
+        let rejection = (rejected > 0).then(|| describe_success(rejected));
+        let notes = all("note").filter_map(Value::as_str).chain(rejection.as_deref());
         let warnings: Vec<_> =
             self.envelope.warnings.iter().map(|text| &**text).chain(notes).collect();
         let (error, error_code) = match self.status {
@@ -235,6 +237,7 @@ impl Job {
             "speed": connected["speed"],
             "coding": connected["coding"],
             "ecm": connected["ecm"] == true,
+            "pages_rejected": rejected,
             "pages_resent": total("pages_resent"),
             "frames_resent": total("frames_resent"),
             "seconds": seconds(all("seconds").filter_map(Value::as_f64).fold(0.0, |a, b| a + b)),

@@ -5,6 +5,7 @@ use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use crate::report::Row;
+use crate::report::describe_success;
 
 /// A value of the API's as text, unless it is null or empty.
 pub fn text(value: &Value) -> Option<String> {
@@ -28,7 +29,7 @@ pub fn rows(job: &Value) -> Vec<Row> {
     let field = |name: &str| text(&job[name]);
     let local = |name: &str| local_time(&job[name]);
     let (verdict, result) = match job["status"].as_str() {
-        Some("sent") => ("Sent to", Some("the far end confirmed every page".into())),
+        Some("sent") => ("Sent to", job["pages_rejected"].as_u64().map(describe_success)),
         Some("queued") => ("Queued for", field("error")),
         Some("sending") => ("Sending to", None),
         _ => ("Not sent to", field("error")),
